@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.22)
+
+file(STRINGS include/blocktri/blocktri.h version_line REGEX "BLOCKTRI_VERSION_MAJOR =")
+string(REGEX MATCHALL "[0-9]+" version_parts "${version_line}")
+list(JOIN version_parts "." version)
+project(blocktri VERSION ${version} LANGUAGES C CXX
+        DESCRIPTION "Block tridiagonal reduction of normal plus low-rank matrices")
+# The ABI only grows, so this does not follow the release.
+set(BLOCKTRI_ABI_VERSION 1)
+
+option(BLOCKTRI_COMMAND "Build the blocktri command" ${PROJECT_IS_TOP_LEVEL})
+option(BLOCKTRI_TESTS "Build the tests" OFF)
+option(BLOCKTRI_BENCHMARKS "Build the benchmarks" OFF)
+option(BLOCKTRI_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wshadow;-Wpedantic>")
+if(BLOCKTRI_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS capi/*.cpp src/linalg/*.cpp src/kernels/*.cpp
+     src/structure/*.cpp src/reduce/*.cpp src/spectral/*.cpp)
+add_library(blocktri_objects OBJECT ${sources})
+set_target_properties(blocktri_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(blocktri_objects PRIVATE include src)
+target_link_libraries(blocktri_objects PRIVATE ${BLOCKTRI_DEPENDENCIES})
+# The kernels keep vectors in arrays, which scalable vector types do not allow.
+target_compile_definitions(blocktri_objects PRIVATE
+  BLOCKTRI_VERSION_STRING="${PROJECT_VERSION}"
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Complex products need no recovery of infinities from NaNs; division keeps its scaling.
+target_compile_options(blocktri_objects PRIVATE -fno-math-errno -fno-semantic-interposition
+  $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+
+add_library(blocktri SHARED $<TARGET_OBJECTS:blocktri_objects>)
+add_library(blocktri_static STATIC $<TARGET_OBJECTS:blocktri_objects>)
+foreach(library blocktri blocktri_static)
+  add_library(blocktri::${library} ALIAS ${library})
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME blocktri)
+  target_include_directories(${library} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+endforeach()
+target_link_libraries(blocktri PRIVATE ${BLOCKTRI_DEPENDENCIES})
+target_link_libraries(blocktri_static INTERFACE ${BLOCKTRI_STATIC_LIBRARIES})
+set_target_properties(blocktri PROPERTIES
+  VERSION ${BLOCKTRI_ABI_VERSION}.${PROJECT_VERSION} SOVERSION ${BLOCKTRI_ABI_VERSION}
+  LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
+target_link_options(blocktri PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/blocktri.map)

@@ -1,0 +1,260 @@
+/* blocktri: unitary reduction A = U T U^H to block tridiagonal form, and what the form makes cheap.
+ *
+ * These rules hold for every function.
+ *
+ *  - Matrices are column-major. The `ld` argument after an array is its leading dimension, at
+ *    least max(1, rows). Indices start at 0. `z` marks complex arrays and `d` real ones.
+ *  - A `const` array is input and is never written. Every other array is output. Arrays must not
+ *    overlap unless the function says that they may. An array with no entries may be NULL.
+ *  - A call returns BLOCKTRI_OK or another status; blocktri_error_message() then says why. A failed
+ *    call sets an output handle to NULL, leaves output arrays unspecified, and leaks nothing.
+ *  - Refused with BLOCKTRI_BAD_ARGUMENT: a NULL pointer that is needed, a negative size, a short
+ *    leading dimension, an unknown constant. With BLOCKTRI_NOT_FINITE: a NaN or an Inf in an input.
+ *    With BLOCKTRI_TOO_LARGE, before any work: a size beyond LAPACK's 32-bit integers.
+ *  - `options` may be NULL for the defaults.
+ *  - A `z` call takes any form. A `d` call takes only a real form, one made by a `d` call.
+ *  - A form may be read from many threads at once.
+ *
+ * Below, eps = 2^-52, m = max(n, 10), and |.| is the Frobenius norm.
+ */
+#ifndef BLOCKTRI_BLOCKTRI_H
+#define BLOCKTRI_BLOCKTRI_H
+
+/* NOLINTBEGIN(modernize-*): this header is C. */
+#include <stdint.h>
+
+#ifdef __cplusplus
+#include <complex>
+typedef std::complex<double> blocktri_complex;
+extern "C" {
+#else
+typedef double _Complex blocktri_complex;
+#endif
+
+/* The version of this header. blocktri_version() gives that of the library. */
+enum { BLOCKTRI_VERSION_MAJOR = 0, BLOCKTRI_VERSION_MINOR = 1, BLOCKTRI_VERSION_PATCH = 0 };
+
+/* Statuses. A number is never reused. */
+enum {
+  BLOCKTRI_OK = 0,
+  BLOCKTRI_BAD_ARGUMENT = 1,
+  BLOCKTRI_NOT_FINITE = 2,
+  BLOCKTRI_TOO_LARGE = 3,
+  BLOCKTRI_NO_MEMORY = 4,
+  BLOCKTRI_CANCELLED = 5,       /* the progress callback asked to stop */
+  BLOCKTRI_NOT_AVAILABLE = 6,   /* the form does not have what was asked for */
+  BLOCKTRI_SINGULAR = 7,        /* a shift hits an eigenvalue, or a leading coefficient is singular */
+  BLOCKTRI_NO_CONVERGENCE = 8,  /* an iteration and its fallback both failed */
+  BLOCKTRI_CALLBACK_FAILED = 9, /* the operator callback returned nonzero */
+  BLOCKTRI_OUT_OF_RANGE = 10,   /* the result would overflow, or drown in underflow */
+  BLOCKTRI_INTERNAL_ERROR = 11
+};
+
+/* Classes of matrices. */
+enum {
+  BLOCKTRI_CLASS_NONE = 0,          /* no structure found, or none looked for */
+  BLOCKTRI_CLASS_LINE = 1,          /* Hermitian + low rank, shifted and rotated */
+  BLOCKTRI_CLASS_CIRCLE = 2,        /* unitary + low rank, shifted and scaled */
+  BLOCKTRI_CLASS_CONIC = 3,         /* normal with its spectrum on a conic + low rank */
+  BLOCKTRI_CLASS_ALMOST_NORMAL = 4, /* A^H A - A A^H has low rank */
+  BLOCKTRI_CLASS_NORMAL = 5         /* normal, with its spectrum on no conic */
+};
+
+/* Routes to the form. Options take AUTO or LANCZOS; a report names the one that was taken. */
+enum {
+  BLOCKTRI_ROUTE_AUTO = 0,      /* the fastest stable route */
+  BLOCKTRI_ROUTE_LANCZOS = 1,   /* block Lanczos with an explicit basis */
+  BLOCKTRI_ROUTE_HERMITIAN = 2, /* reflectors on one Hermitian matrix */
+  BLOCKTRI_ROUTE_CMV = 3,       /* reflectors in the order of the block CMV recurrence */
+  BLOCKTRI_ROUTE_TWO_SIDED = 4, /* reflectors chosen from A and A^H together */
+  BLOCKTRI_ROUTE_CHASE = 5,     /* rotations in the band, for compact inputs */
+  BLOCKTRI_ROUTE_IDENTITY = 6   /* U = I and T = A */
+};
+
+/* Methods for eigenvalues. Whichever is chosen, a result that fails its check is recomputed. */
+enum {
+  BLOCKTRI_METHOD_AUTO = 0,
+  BLOCKTRI_METHOD_ABERTH = 1, /* Ehrlich-Aberth iteration on the band */
+  BLOCKTRI_METHOD_QR = 2,     /* structured QR; BLOCKTRI_CLASS_LINE only */
+  BLOCKTRI_METHOD_LAPACK = 3  /* LAPACK on T */
+};
+
+/* Bases for polynomials. */
+enum { BLOCKTRI_MONOMIAL = 0, BLOCKTRI_CHEBYSHEV = 1 };
+
+/* Where the QR process starts. */
+enum { BLOCKTRI_QR_FROM_BLOCKS = 0, BLOCKTRI_QR_FROM_HESSENBERG = 1 };
+
+/* Layouts for the geev drivers, with the values of LAPACK_ROW_MAJOR and LAPACK_COL_MAJOR. */
+enum { BLOCKTRI_ROW_MAJOR = 101, BLOCKTRI_COL_MAJOR = 102 };
+
+typedef struct blocktri_form blocktri_form; /* A = U T U^H */
+typedef struct blocktri_qr blocktri_qr;     /* a QR process; one thread at a time */
+
+/* Called on the calling thread with the name of a stage and the part of it that is done, from 0 to
+ * 1. Return 0 to go on, and anything else to cancel. */
+typedef int (*blocktri_progress)(void* data, const char* stage, double fraction);
+
+/* Every struct begins with its own size, so that it can grow: zero it, then set `size` to its
+ * sizeof. The library reads and writes only that many bytes. */
+
+/* How a call on a form went. Written through blocktri_options.outcome. */
+typedef struct blocktri_outcome {
+  int64_t size;
+  int64_t method;         /* the BLOCKTRI_METHOD_* that gave most of the eigenvalues */
+  int64_t fallbacks;      /* eigenvalues or vectors recomputed after a failed check */
+  int64_t steps;          /* Newton corrections or QR steps */
+  int64_t singular_count; /* shifts that hit an eigenvalue */
+  int64_t first_singular; /* the index of the first of them, or -1 */
+} blocktri_outcome;
+
+/* Zero is the default in every field. */
+typedef struct blocktri_options {
+  int64_t size;
+  double tolerance;  /* the most that may be dropped from A, relative to |A|; below 1; 0 is 8 m eps */
+  int64_t route;     /* BLOCKTRI_ROUTE_AUTO or BLOCKTRI_ROUTE_LANCZOS */
+  int64_t method;    /* BLOCKTRI_METHOD_* */
+  int64_t discard_u; /* nonzero: keep only T; calls that need U give BLOCKTRI_NOT_AVAILABLE */
+  int64_t threads;   /* for our kernels, at most 1024; 0 is OpenMP's default */
+  int64_t max_rank;  /* the search gives up on a commutator of higher rank; 0 is 128 */
+  blocktri_progress progress;
+  void* progress_data;
+  blocktri_outcome* outcome; /* output, or NULL; not to be shared by calls that run at once */
+} blocktri_options;
+
+typedef struct blocktri_report {
+  int64_t size;
+  int64_t n;              /* the order of A */
+  int64_t columns;        /* the order of T: n, or less in a partial form */
+  int64_t is_real;        /* U and T are real */
+  int64_t matrix_class;   /* BLOCKTRI_CLASS_* */
+  int64_t rank;           /* of the curve's equation at A; of the commutator where there is no curve */
+  int64_t route;          /* BLOCKTRI_ROUTE_* */
+  int64_t restarts;       /* the number of places where T splits */
+  int64_t largest_block;
+  int64_t block_bound;    /* the largest block that the theorems allow for what was found */
+  int64_t blocks_grew;    /* rounding pushed largest_block beyond block_bound */
+  int64_t claim_rejected; /* the structure that the caller claimed is not there */
+  int64_t lower_bandwidth;
+  int64_t upper_bandwidth;
+  int64_t c_rank;        /* columns in the factors of C, or -1 where no C is known */
+  double norm;           /* |A|; an estimate for an operator */
+  double tolerance;      /* the one in force */
+  double backward_error; /* |A - U T U^H| / |A|: what was dropped, plus an estimate of rounding */
+  double suggested_tolerance; /* a coarser tolerance that gives smaller blocks, or 0 */
+  /* The curve c[0] x^2 + c[1] xy + c[2] y^2 + c[3] x + c[4] y + c[5] = 0 that holds the spectrum of
+   * the normal part, where x + iy = (z - center) / scale; all zeros where there is none. For a
+   * circle, center and scale are its center and radius. */
+  double curve[6];
+  double center_re;
+  double center_im;
+  double scale;
+} blocktri_report;
+
+/* ---- The library ---- */
+
+/* "major.minor.patch" of the library that is loaded. */
+const char* blocktri_version(void);
+/* The instruction set that the kernels use, such as "AVX2". */
+const char* blocktri_simd_target(void);
+/* Why this thread's last failed call failed. Valid until its next failure; never NULL. */
+const char* blocktri_error_message(void);
+/* Frees a form. NULL is allowed. */
+void blocktri_free(blocktri_form* form);
+
+/* ---- Dense matrices ----
+ * a is n by n. With the default tolerance |A - U T U^H| <= 20 m eps |A| and
+ * |U^H U - I| <= 20 m eps. BLOCKTRI_OUT_OF_RANGE refuses an A whose norm is not zero and not a
+ * normal double. */
+
+/* Finds the structure and reduces. Without structure T is A, as one block. */
+int blocktri_zreduce(int64_t n, const blocktri_complex* a, int64_t lda,
+                     const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce(int64_t n, const double* a, int64_t lda, const blocktri_options* options,
+                     blocktri_form** form);
+
+/* Reduces with known factors x and y, each n by k. For BLOCKTRI_CLASS_LINE, _CIRCLE or _CONIC the
+ * claim is that A - X Y^H is normal with its spectrum on such a curve. For _ALMOST_NORMAL it is
+ * A^H A - A A^H = C A - A C with C = X Y^H. A wrong claim sets claim_rejected in the report, and
+ * the structure is searched for instead. */
+int blocktri_zreduce_known(int64_t n, const blocktri_complex* a, int64_t lda, int matrix_class,
+                           int64_t k, const blocktri_complex* x, int64_t ldx,
+                           const blocktri_complex* y, int64_t ldy, const blocktri_options* options,
+                           blocktri_form** form);
+int blocktri_dreduce_known(int64_t n, const double* a, int64_t lda, int matrix_class, int64_t k,
+                           const double* x, int64_t ldx, const double* y, int64_t ldy,
+                           const blocktri_options* options, blocktri_form** form);
+
+/* Reduces any A so that the first block of U spans start, n by k. Blocks grow as needed. Dependent
+ * columns are left out; a start of rank 0 stands for the first unit vector. */
+int blocktri_zreduce_from(int64_t n, const blocktri_complex* a, int64_t lda, int64_t k,
+                          const blocktri_complex* start, int64_t ldstart,
+                          const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_from(int64_t n, const double* a, int64_t lda, int64_t k, const double* start,
+                          int64_t ldstart, const blocktri_options* options, blocktri_form** form);
+
+/* The paper's Block_Lanczos on h, n by n with both triangles, from start, n by k. An h that is not
+ * Hermitian within the tolerance is refused. At a breakdown it restarts if `restart` is nonzero;
+ * otherwise it returns the partial form H U = U T. */
+int blocktri_zblock_lanczos(int64_t n, const blocktri_complex* h, int64_t ldh, int64_t k,
+                            const blocktri_complex* start, int64_t ldstart, int restart,
+                            const blocktri_options* options, blocktri_form** form);
+int blocktri_dblock_lanczos(int64_t n, const double* h, int64_t ldh, int64_t k, const double* start,
+                            int64_t ldstart, int restart, const blocktri_options* options,
+                            blocktri_form** form);
+
+/* Only searches, in O(n^2 k). Fills the report's n, is_real, matrix_class, rank, block_bound, norm,
+ * tolerances and curve. */
+int blocktri_zclassify(int64_t n, const blocktri_complex* a, int64_t lda,
+                       const blocktri_options* options, blocktri_report* report);
+int blocktri_dclassify(int64_t n, const double* a, int64_t lda, const blocktri_options* options,
+                       blocktri_report* report);
+
+/* ---- Reading a form ----
+ * c stands for the report's `columns`. */
+
+int blocktri_get_report(const blocktri_form* form, blocktri_report* report);
+/* The number of diagonal blocks; -1 for a NULL form. */
+int64_t blocktri_block_count(const blocktri_form* form);
+/* sizes: blocktri_block_count(form) entries. */
+int blocktri_block_sizes(const blocktri_form* form, int64_t* sizes);
+/* rows: the report's `restarts` entries, each the first row of an uncoupled part after the first. */
+int blocktri_splits(const blocktri_form* form, int64_t* rows);
+
+/* t: c by c. */
+int blocktri_zget_t(const blocktri_form* form, blocktri_complex* t, int64_t ldt);
+int blocktri_dget_t(const blocktri_form* form, double* t, int64_t ldt);
+/* Block (i, j) of T: sizes[i] by sizes[j]. */
+int blocktri_zget_block(const blocktri_form* form, int64_t i, int64_t j, blocktri_complex* block,
+                        int64_t ldblock);
+int blocktri_dget_block(const blocktri_form* form, int64_t i, int64_t j, double* block,
+                        int64_t ldblock);
+/* T in LAPACK band storage, T(i, j) at band(ku + i - j, j): kl + ku + 1 by c. kl and ku must be at
+ * least the report's bandwidths; for zgbtrf, pass the sum of the two as ku. */
+int blocktri_zget_band(const blocktri_form* form, int64_t kl, int64_t ku, blocktri_complex* band,
+                       int64_t ldband);
+int blocktri_dget_band(const blocktri_form* form, int64_t kl, int64_t ku, double* band,
+                       int64_t ldband);
+/* u: n by c. */
+int blocktri_zget_u(const blocktri_form* form, blocktri_complex* u, int64_t ldu);
+int blocktri_dget_u(const blocktri_form* form, double* u, int64_t ldu);
+/* x = U b (b is c by nrhs, x is n by nrhs) or, if `adjoint` is nonzero, x = U^H b (b is n by nrhs,
+ * x is c by nrhs). x may be b. */
+int blocktri_zapply_u(const blocktri_form* form, int adjoint, int64_t nrhs,
+                      const blocktri_complex* b, int64_t ldb, const blocktri_options* options,
+                      blocktri_complex* x, int64_t ldx);
+int blocktri_dapply_u(const blocktri_form* form, int adjoint, int64_t nrhs, const double* b,
+                      int64_t ldb, const blocktri_options* options, double* x, int64_t ldx);
+/* x and y, each n by the report's c_rank, with C = X Y^H and A^H A - A A^H = C A - A C. If `reduced`
+ * is nonzero, the factors of U^H C U. BLOCKTRI_NOT_AVAILABLE where c_rank is -1. */
+int blocktri_zget_c(const blocktri_form* form, int reduced, blocktri_complex* x, int64_t ldx,
+                    blocktri_complex* y, int64_t ldy);
+int blocktri_dget_c(const blocktri_form* form, int reduced, double* x, int64_t ldx, double* y,
+                    int64_t ldy);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

@@ -1,0 +1,38 @@
+// The inner loop of the dense reduction. In one pass over a strip of columns of A it computes
+//
+//   A -= left * right^H,   sums += A * v_strip,   dots = A^H * v.
+//
+// Fused, a complex entry costs 64 operations for one read and one write, enough to hide the memory.
+// A strip is a contiguous run of tiles, and a tile is one pack from each of the strip's columns.
+#pragma once
+
+#include <array>
+
+#include "kernels/target.hpp"
+
+namespace bt::kernels {
+
+inline constexpr std::int64_t kStrip = 4;     // columns in a strip
+inline constexpr std::int64_t kMaxDepth = 4;  // columns of left and right in one call: 0, 2 or 4
+inline constexpr std::int64_t kMaxWidth = 2;  // columns of v in one call
+// Doubles prefetched ahead of a tile. The storage must extend that far.
+inline constexpr std::int64_t kReadAhead = 512;
+
+struct SweepJob {
+  std::int64_t tiles = 0;
+  std::int64_t depth = 0;
+  std::int64_t width = 0;
+  double* a = nullptr;
+  // A pack for each tile and column.
+  const double* left = nullptr;
+  const double* v = nullptr;
+  double* sums = nullptr;
+  // A (re, im) pair for each of the strip's columns and each of the operand's.
+  std::array<double, 2 * kStrip * kMaxDepth> right{};
+  std::array<double, 2 * kStrip * kMaxWidth> v_strip{};
+  std::array<double, 2 * kStrip * kMaxWidth> dots{};
+};
+
+void sweep(SweepJob& job, bool is_complex);
+
+}  // namespace bt::kernels

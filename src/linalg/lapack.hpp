@@ -1,0 +1,63 @@
+// Dense factorizations from LAPACK. Each works on a padded copy that it owns, and throws on failure.
+#pragma once
+
+#include <vector>
+
+#include "linalg/product.hpp"
+
+namespace bt {
+
+// a = u * diag(sigma) * vh, thin, with sigma descending.
+template <class S>
+struct Svd {
+  Matrix<S> u;
+  std::vector<double> sigma;
+  Matrix<S> vh;
+};
+template <class S>
+Svd<S> svd(ConstView<S> a);
+
+struct HermitianEigen {
+  std::vector<double> values;  // ascending
+  Matrix<Complex> vectors;
+};
+HermitianEigen hermitian_eigen(Matrix<Complex> a);
+
+// The eigenvalues of a real symmetric tridiagonal matrix, ascending.
+std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::vector<double> off);
+
+// Overwrites a with its Schur form (2 by 2 blocks for complex pairs of a real a); returns Q.
+template <class S>
+Matrix<S> schur(Matrix<S>& a);
+
+// Overwrites a with its Hessenberg form, exactly zero below the subdiagonal; returns Q.
+Matrix<Complex> hessenberg(Matrix<Complex>& a);
+
+struct Eigensystem {
+  std::vector<Complex> values;
+  Matrix<Complex> left;
+  Matrix<Complex> right;
+};
+// geev without its diagonal scaling, which can spoil the residuals that we promise.
+template <class S>
+Eigensystem dense_eigen(Matrix<S> a, bool left, bool right);
+
+// LU of a band matrix, held as zgbtrf wants it: entry (i, j) at (kl + ku + i - j, j).
+class BandLU {
+ public:
+  BandLU(Index n, Index kl, Index ku);
+  View<Complex> storage() const { return band_; }
+  // Pivots of modulus below `floor` are raised to it, so that a solve always exists.
+  void factor(double floor);
+  void solve(Op op, View<Complex> b) const;
+  Complex pivot(Index j) const { return band_(kl_ + ku_, j); }
+  bool swapped(Index j) const { return pivots_[j] != j + 1; }
+
+ private:
+  Index kl_;
+  Index ku_;
+  Matrix<Complex> band_;
+  std::vector<int> pivots_;
+};
+
+}  // namespace bt

@@ -1,0 +1,216 @@
+// Column-major matrices. A Matrix owns its entries, and is a View of them; a View is a ConstView.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "linalg/buffer.hpp"
+#include "linalg/scalar.hpp"
+
+namespace bt {
+
+template <class S>
+class ConstView {
+ public:
+  ConstView() = default;
+  ConstView(const S* data, Index rows, Index cols, Index ld)
+      : data_(data), rows_(rows), cols_(cols), ld_(ld) {}
+
+  Index rows() const { return rows_; }
+  Index cols() const { return cols_; }
+  Index ld() const { return ld_; }
+  bool empty() const { return rows_ == 0 || cols_ == 0; }
+  const S* col(Index j) const { return data_ + j * ld_; }
+  const S& operator()(Index i, Index j) const { return col(j)[i]; }
+
+  ConstView block(Index i, Index j, Index rows, Index cols) const {
+    return {rows > 0 && cols > 0 ? col(j) + i : data_, rows, cols, ld_};
+  }
+  ConstView columns(Index first, Index count) const { return block(0, first, rows_, count); }
+  ConstView top(Index count) const { return block(0, 0, count, cols_); }
+  ConstView below(Index first) const { return block(first, 0, rows_ - first, cols_); }
+
+ private:
+  const S* data_ = nullptr;
+  Index rows_ = 0;
+  Index cols_ = 0;
+  Index ld_ = 1;
+};
+
+template <class S>
+class View : public ConstView<S> {
+  using Base = ConstView<S>;
+
+ public:
+  View() = default;
+  View(S* data, Index rows, Index cols, Index ld) : Base(data, rows, cols, ld) {}
+
+  S* col(Index j) const { return const_cast<S*>(Base::col(j)); }
+  S& operator()(Index i, Index j) const { return col(j)[i]; }
+
+  View block(Index i, Index j, Index rows, Index cols) const {
+    return View(Base::block(i, j, rows, cols));
+  }
+  View columns(Index first, Index count) const { return View(Base::columns(first, count)); }
+  View top(Index count) const { return View(Base::top(count)); }
+  View below(Index first) const { return View(Base::below(first)); }
+
+ private:
+  explicit View(Base part) : Base(part) {}
+};
+
+// Calls visit(i, j) for every entry, column by column.
+template <class S, class Visit>
+void for_each_entry(ConstView<S> a, Visit visit) {
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index i = 0; i < a.rows(); ++i) visit(i, j);
+  }
+}
+
+// Copies; real converts to complex, and complex to its real part.
+template <class From, class To>
+void copy(ConstView<From> from, View<To> to) {
+  for_each_entry(from, [&](Index i, Index j) { to(i, j) = as<To>(from(i, j)); });
+}
+
+template <class S>
+class Matrix : public View<S> {
+ public:
+  Matrix() = default;
+  // Zero-filled. OpenBLAS 0.3.21 reads up to a column past an array's end, so one is spare.
+  Matrix(Index rows, Index cols) : storage_(rows * (cols + 1) + 4) {
+    View<S>::operator=(View<S>(storage_.data(), rows, cols, std::max<Index>(rows, 1)));
+  }
+  template <class From>
+  explicit Matrix(ConstView<From> from) : Matrix(from.rows(), from.cols()) {
+    copy(from, *this);
+  }
+  Matrix(const Matrix& other) : Matrix(ConstView<S>(other)) {}
+  Matrix(Matrix&& other) noexcept = default;
+  Matrix& operator=(Matrix other) noexcept {
+    std::swap<View<S>>(*this, other);
+    std::swap(storage_, other.storage_);
+    return *this;
+  }
+  ~Matrix() = default;
+
+ private:
+  Buffer<S> storage_;
+};
+
+template <class S>
+void fill(View<S> a, std::type_identity_t<S> value) {
+  for_each_entry(a, [&](Index i, Index j) { a(i, j) = value; });
+}
+
+template <class S>
+void scale(View<S> a, std::type_identity_t<S> factor) {
+  for_each_entry(a, [&](Index i, Index j) { a(i, j) *= factor; });
+}
+
+template <class S>
+void scale2(View<S> a, int exponent) {
+  if (std::abs(exponent) < 1000) {
+    const double factor = std::ldexp(1.0, exponent);
+    for_each_entry(a, [&](Index i, Index j) { a(i, j) *= factor; });
+  } else {
+    for_each_entry(a, [&](Index i, Index j) { a(i, j) = scale2(a(i, j), exponent); });
+  }
+}
+
+// y += alpha * x
+template <class S>
+void add(std::type_identity_t<S> alpha, ConstView<S> x, View<S> y) {
+  for_each_entry(x, [&](Index i, Index j) { y(i, j) += alpha * x(i, j); });
+}
+
+// alpha * x + beta * y
+template <class S>
+Matrix<S> combine(std::type_identity_t<S> alpha, ConstView<S> x, std::type_identity_t<S> beta,
+                  ConstView<S> y) {
+  Matrix<S> sum(x.rows(), x.cols());
+  for_each_entry(x, [&](Index i, Index j) { sum(i, j) = alpha * x(i, j) + beta * y(i, j); });
+  return sum;
+}
+
+template <class S>
+void add_to_diagonal(View<S> a, std::type_identity_t<S> value) {
+  for (Index i = 0; i < std::min(a.rows(), a.cols()); ++i) a(i, i) += value;
+}
+
+template <class S>
+S trace(ConstView<S> a) {
+  S sum = 0;
+  for (Index i = 0; i < a.rows(); ++i) sum += a(i, i);
+  return sum;
+}
+
+template <class S>
+Matrix<S> identity(Index rows, Index cols) {
+  Matrix<S> a(rows, cols);
+  add_to_diagonal(a, 1.0);
+  return a;
+}
+
+template <class S>
+Matrix<S> adjoint(ConstView<S> a) {
+  Matrix<S> b(a.cols(), a.rows());
+  for_each_entry(a, [&](Index i, Index j) { b(j, i) = conj(a(i, j)); });
+  return b;
+}
+
+// [a, b]
+template <class S>
+Matrix<S> beside(ConstView<S> a, ConstView<S> b) {
+  Matrix<S> both(a.rows(), a.cols() + b.cols());
+  copy(a, both.columns(0, a.cols()));
+  copy(b, both.columns(a.cols(), b.cols()));
+  return both;
+}
+
+// [a; b]
+template <class S>
+Matrix<S> above(ConstView<S> a, ConstView<S> b) {
+  Matrix<S> both(a.rows() + b.rows(), a.cols());
+  copy(a, both.top(a.rows()));
+  copy(b, both.below(a.rows()));
+  return both;
+}
+
+template <class S>
+double largest_part(ConstView<S> a) {
+  double largest = 0;
+  for_each_entry(a, [&](Index i, Index j) { largest = std::max(largest, max_part(a(i, j))); });
+  return largest;
+}
+
+// Scales by a power of two so that the largest part lies in [1, 2). Returns the exponent removed.
+template <class S>
+int normalize(View<S> a) {
+  const int exponent = exponent_of(largest_part(a));
+  scale2(a, -exponent);
+  return exponent;
+}
+
+// The same for each column by itself.
+template <class S>
+std::vector<int> normalize_columns(View<S> a) {
+  std::vector<int> exponents(a.cols());
+  for (Index j = 0; j < a.cols(); ++j) exponents[j] = normalize(a.columns(j, 1));
+  return exponents;
+}
+
+// The squared Frobenius norm, for matrices already scaled to be safe from overflow.
+template <class S>
+double sum_squares(ConstView<S> a) {
+  double sum = 0;
+  for_each_entry(a, [&](Index i, Index j) { sum += abs2(a(i, j)); });
+  return sum;
+}
+
+template <class S>
+double frobenius(ConstView<S> a) {
+  return std::sqrt(sum_squares(a));
+}
+
+}  // namespace bt

@@ -1,0 +1,304 @@
+#include "reduce/dense.hpp"
+
+#include <numeric>
+
+#include "kernels/vector.hpp"
+#include "linalg/random.hpp"
+#include "reduce/lanczos.hpp"
+#include "structure/start.hpp"
+
+namespace bt {
+namespace {
+
+// Whether the leading half of A + sign A^H is singular, as it is if that has a rank below n / 2.
+template <class S>
+bool leading_half_is_singular(ConstView<S> a, double sign, const Scaling& scaling, double limit) {
+  const Index half = a.rows() / 2 + 1;
+  const Matrix<S> corner(a.block(0, 0, half, half));
+  scale2(corner, -scaling.exponent);
+  const Matrix<S> r = qr(combine<S>(1.0, corner, sign, adjoint(corner))).r;
+  for (Index j = 0; j < half; ++j) {
+    if (std::abs(r(j, j)) <= limit) return true;
+  }
+  return false;
+}
+
+// Whether A^H A - A A^H = C A - A C on a few random vectors.
+template <class S>
+bool commutator_holds(const Operator<S>& a, const LowRank<S>& c, Tolerance tolerance) {
+  const Matrix<S> v = orthonormalize(Random(a.n).matrix<S>(a.n, 4));
+  const auto times_c = [&](ConstView<S> b) { return product(c.x, inner(c.y, b)); };
+  const Matrix<S> residual = a.commutator(v);
+  add(-1.0, times_c(a.apply(v).plain), residual);
+  add(1.0, a.apply(times_c(v)).plain, residual);
+  const double size = frobenius(residual) * std::sqrt(ratio(a.n, std::max<Index>(v.cols(), 1)));
+  return size <= 4 * tolerance.limit * (a.norm + frobenius(c.x));
+}
+
+}  // namespace
+
+template <class S>
+std::optional<Scaling> measure(ConstView<S> a, const Context& context) {
+  const Index n = a.rows();
+  std::vector<double> squares(n);
+  context.parallel(n < 256 ? 1 : context.threads, [&](Index part, Index) {
+    for (Index j = part; j < n; j += n < 256 ? 1 : context.threads) {
+      squares[j] = std::real(kernels::dot(n, a.col(j), a.col(j)));
+    }
+  });
+  double sum = std::accumulate(squares.begin(), squares.end(), 0.0);
+  int exponent = 0;
+  if (!(sum > 0x1p-800 && sum < 0x1p800)) {
+    bool finite = true;
+    for_each_entry(a, [&](Index i, Index j) { finite = finite && is_finite(a(i, j)); });
+    if (!finite) return {};
+    exponent = exponent_of(largest_part(a));
+    sum = 0;
+    for_each_entry(a, [&](Index i, Index j) { sum += abs2(scale2(a(i, j), -exponent)); });
+  }
+  const int more = exponent_of(std::sqrt(sum));
+  return Scaling{n, exponent + more, scale2(std::sqrt(sum), -more)};
+}
+
+Tolerance allowing_for(Tolerance tolerance, const Structure& structure) {
+  tolerance.aim = std::clamp(4 * structure.noise, tolerance.aim, 0.75 * tolerance.limit);
+  return tolerance;
+}
+
+template <class S>
+Matrix<S> two_sided_start(const Operator<S>& a, const Structure& structure, ConstView<S> z) {
+  if (structure.matrix_class != BLOCKTRI_CLASS_CIRCLE || z.cols() == 0) return Matrix<S>(z);
+  return orthonormalize(beside(z, unitary_image(structure.curve.local().of(a), z)));
+}
+
+template <class S>
+DenseReducer<S>::DenseReducer(ConstView<S> a, const Scaling& scaling, const Context& context)
+    : a_(a), scaling_(scaling), context_(context) {
+  require_in_range(scaling_);
+  // Without its mean eigenvalue, a far-shifted matrix does not lose its structure to cancellation.
+  for (Index i = 0; i < scaling_.n; ++i) scaling_.shift += scale2(a(i, i), -scaling_.exponent);
+  scaling_.shift /= static_cast<double>(std::max<Index>(scaling_.n, 1));
+  operator_ = {scaling_.n, scaling_.norm,
+               [this](ConstView<S> v) { return work().sweep({}, v, {}, {}, context_); }};
+}
+
+template <class S>
+TiledMatrix<S>& DenseReducer<S>::work() {
+  if (work_.order() != scaling_.n) work_ = TiledMatrix<S>(scaling_.n);
+  if (!std::exchange(loaded_, true)) {
+    work_.load(a_, scale2(1.0, -scaling_.exponent), as<S>(scaling_.shift), context_);
+  }
+  return work_;
+}
+
+template <class S>
+Structure DenseReducer<S>::search(Matrix<S>& z) {
+  Structure structure = find_structure(operator_, context_);
+  if (structure.matrix_class == BLOCKTRI_CLASS_NONE && context_.max_rank == 0 && scaling_.n > 160) {
+    const double limit = operator_.tolerance(context_).limit;
+    if (leading_half_is_singular(a_, -1, scaling_, limit) ||
+        leading_half_is_singular(a_, 1, scaling_, limit)) {
+      const Structure wide = find_wide_line(operator_, context_);
+      if (wide.has_curve()) structure = wide;
+    }
+  }
+  z = start_block(operator_, structure, context_);
+  return structure;
+}
+
+template <class S>
+std::optional<Form> DenseReducer<S>::attempt(const Structure& structure, Tolerance tolerance,
+                                             Index corner, const Route& route) {
+  Dropped dropped(scaling_.n, tolerance);
+  Similarity<S> similarity(work(), dropped, context_);
+  loaded_ = false;
+  Attempt<S> reduction = route(similarity);
+  if (!reduction) return {};
+  reduction->corner = corner;
+  Form form(scaling_, structure, context_);
+  form.complete(std::move(*reduction), dropped);
+  if (dropped.exceeded()) return {};
+  return form;
+}
+
+template <class S>
+std::optional<Form> DenseReducer<S>::held_route(const Structure& structure, ConstView<S> z) {
+  const Curve& curve = structure.curve;
+  Tolerance tolerance = allowing_for(operator_.tolerance(context_), structure);
+  if (curve.kind == BLOCKTRI_CLASS_LINE) {
+    return attempt(structure, tolerance, z.cols(),
+                   [&](Similarity<S>& a) { return line_route(a, curve, z); });
+  }
+  // The two-sided route keeps most conics within their bound, so theirs need not spend the limit.
+  if (curve.kind == BLOCKTRI_CLASS_CONIC) {
+    tolerance.limit = std::min(tolerance.limit, 1.75 * tolerance.aim);
+  }
+  if (const std::optional<AffineMap> map = curve.to_unit_circle()) {
+    const Matrix<S> first = z.cols() > 0 ? Matrix<S>(z) : identity<S>(scaling_.n, 1);
+    const Matrix<S> image = unitary_image(map->of(operator_), first);
+    return attempt(structure, tolerance, z.cols(),
+                   [&](Similarity<S>& a) { return cmv_route(a, *map, first, image); });
+  }
+  if (const std::optional<Complex> phi = curve.parabola_parameter()) {
+    return attempt(structure, tolerance, -1,
+                   [&](Similarity<S>& a) { return parabola_route(a, *phi, z); });
+  }
+  return {};
+}
+
+template <class S>
+std::optional<Form> DenseReducer<S>::growing_route(const Structure& structure, ConstView<S> z,
+                                                   Index most, Index corner) {
+  const Tolerance tolerance = allowing_for(operator_.tolerance(context_), structure);
+  const bool try_schur = !structure.has_curve();
+  if (context_.route != BLOCKTRI_ROUTE_LANCZOS) {
+    return attempt(structure, tolerance, corner,
+                   [&](Similarity<S>& a) { return two_sided_route(a, z, most, try_schur); });
+  }
+  Dropped dropped(scaling_.n, tolerance);
+  Reduction<S> reduction = lanczos_route(
+      operator_, z, {.max_columns = scaling_.n, .try_schur = try_schur}, dropped, context_);
+  reduction.corner = corner;
+  Form form(scaling_, structure, context_);
+  form.complete(std::move(reduction), dropped);
+  if (dropped.exceeded()) return {};
+  return form;
+}
+
+template <class S>
+Form DenseReducer<S>::reduce_as(const Structure& structure, ConstView<S> z) {
+  std::optional<Form> form;
+  const bool held = structure.has_curve() && context_.route != BLOCKTRI_ROUTE_LANCZOS;
+  if (held) form = held_route(structure, z);
+  if (!form && structure.matrix_class != BLOCKTRI_CLASS_NONE) {
+    // Where a held route failed, z does not hold all of the perturbation.
+    const Matrix<S> start = two_sided_start(operator_, structure, z);
+    form = growing_route(structure, start, scaling_.n, held ? -1 : z.cols());
+  }
+  if (!form) {
+    work_ = {};
+    form.emplace(scaling_, structure, context_);
+    form->t = BlockTridiagonal(a_, scale2(1.0, -scaling_.exponent));
+  }
+  if (form->t.largest_block() > 2 * structure.bound && 8 * structure.noise > form->tolerance) {
+    form->structure.suggested_tolerance = std::pow(10.0, std::ceil(std::log10(4 * form->tolerance)));
+  }
+  return std::move(*form);
+}
+
+template <class S>
+Form DenseReducer<S>::classify() {
+  Matrix<S> z;
+  return {scaling_, search(z), context_};
+}
+
+template <class S>
+Form DenseReducer<S>::reduce() {
+  Matrix<S> z;
+  const Structure structure = search(z);
+  return reduce_as(structure, z);
+}
+
+template <class S>
+std::optional<Form> DenseReducer<S>::reduce_if_narrow(Index most) {
+  Matrix<S> z;
+  const Structure structure = search(z);
+  if (structure.bound > most || structure.matrix_class == BLOCKTRI_CLASS_NORMAL) return {};
+  std::optional<Form> form;
+  if (structure.has_curve()) form = held_route(structure, z);
+  return form ? std::move(form)
+              : growing_route(structure, two_sided_start(operator_, structure, z), most, -1);
+}
+
+template <class S>
+Form DenseReducer<S>::reduce_known(int matrix_class, ConstView<S> x, ConstView<S> y) {
+  // Factors far larger than A cannot be right to A's precision, and their product may overflow.
+  double excess = -kInfinity;
+  for (Index j = 0; j < x.cols(); ++j) {
+    excess = std::max(excess, std::log2(largest_part(x.columns(j, 1))) +
+                                  std::log2(largest_part(y.columns(j, 1))) - scaling_.exponent);
+  }
+  bool rejected = true;
+  if (excess < 100) {
+    const LowRank<S> term(x, y, scaling_.exponent, scaling_.norm);
+    const Matrix<S> z = term.span(scaling_.norm);
+    if (matrix_class != BLOCKTRI_CLASS_ALMOST_NORMAL) {
+      const Structure claimed = fit_claim(operator_, matrix_class, z, context_);
+      if (claimed.has_curve()) return reduce_as(claimed, z);
+      rejected = claimed.claim_rejected;
+    } else if (commutator_holds(operator_, term, operator_.tolerance(context_))) {
+      Form form = reduce_almost_normal(z, term.x.cols());
+      form.c = Factors{Matrix<Complex>(form.u.apply(Op::kAdjoint, term.x, context_)),
+                       Matrix<Complex>(form.u.apply(Op::kAdjoint, term.y, context_))};
+      return form;
+    }
+  }
+  Form form = reduce();
+  form.structure.claim_rejected = rejected;
+  return form;
+}
+
+template <class S>
+Form DenseReducer<S>::reduce_almost_normal(ConstView<S> z, Index rank_of_c) {
+  const Structure line = fit_claim(operator_, BLOCKTRI_CLASS_LINE, z, context_);
+  if (line.has_curve()) return reduce_as(line, z);
+  const Index bound = std::min(z.cols() <= 1 ? 1 : 2 * rank_of_c, scaling_.n);
+  const Structure claimed{
+      .matrix_class = BLOCKTRI_CLASS_ALMOST_NORMAL, .curve = {}, .rank = z.cols(), .bound = bound};
+  if (std::optional<Form> form = growing_route(claimed, z, bound, -1)) return std::move(*form);
+  // Rounding made the blocks grow. If there is a curve, its own route holds them.
+  Matrix<S> start;
+  const Structure found = search(start);
+  return found.has_curve() ? reduce_as(found, start) : reduce_as(claimed, z);
+}
+
+template <class S>
+Form DenseReducer<S>::reduce_from(ConstView<S> start) {
+  Matrix<S> z = span_of(start);
+  if (z.cols() == 0) z = identity<S>(scaling_.n, std::min<Index>(scaling_.n, 1));
+  const Structure unknown{.curve = {}, .bound = scaling_.n};
+  std::optional<Form> form = growing_route(unknown, z, scaling_.n, -1);
+  if (!form) {
+    fail(BLOCKTRI_BAD_ARGUMENT, "options->tolerance is below the rounding of the reduction: raise it");
+  }
+  return std::move(*form);
+}
+
+template <class S>
+Form DenseReducer<S>::block_lanczos(ConstView<S> start, bool restart) {
+  Dropped dropped(scaling_.n, operator_.tolerance(context_));
+  const double factor = scale2(0.5, -scaling_.exponent);
+  Matrix<S> h(scaling_.n, scaling_.n);
+  for_each_entry(h, [&](Index i, Index j) {
+    h(i, j) = factor * a_(i, j) + factor * conj(a_(j, i));
+    dropped.add(abs2(factor * a_(i, j) - factor * conj(a_(j, i))));
+  });
+  if (dropped.exceeded()) {
+    fail(BLOCKTRI_BAD_ARGUMENT, "h is not Hermitian: |H - H^H| / 2|H| is ",
+         dropped.norm() / scaling_.norm, "; give both triangles, or use reduce_from");
+  }
+  scaling_.shift = 0;
+  const Operator<S> hermitian{scaling_.n, scaling_.norm, [&](ConstView<S> v) {
+                                return Products<S>{product(h, v), {}};
+                              }};
+  const Matrix<S> z = span_of(start);
+  Reduction<S> reduction = lanczos_route(
+      hermitian, z, {.max_columns = scaling_.n, .hermitian = true, .restart = restart}, dropped,
+      context_);
+  reduction.corner = 0;
+  Structure structure = on_real_axis();
+  structure.bound = std::min(std::max<Index>(z.cols(), 1), scaling_.n);
+  Form form(scaling_, structure, context_);
+  form.complete(std::move(reduction), dropped);
+  return form;
+}
+
+template std::optional<Scaling> measure(ConstView<double>, const Context&);
+template std::optional<Scaling> measure(ConstView<Complex>, const Context&);
+template Matrix<double> two_sided_start(const Operator<double>&, const Structure&, ConstView<double>);
+template Matrix<Complex> two_sided_start(const Operator<Complex>&, const Structure&,
+                                         ConstView<Complex>);
+template class DenseReducer<double>;
+template class DenseReducer<Complex>;
+
+}  // namespace bt

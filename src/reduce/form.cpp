@@ -1,0 +1,120 @@
+#include "reduce/form.hpp"
+
+#include "linalg/lapack.hpp"
+
+namespace bt {
+namespace {
+
+// C = A^H - f(A) commutes as required for any function f. On a line f(z) = conj(z) is linear, and
+// the difference is confined to the corner.
+Factors line_c(const Form& form) {
+  const Range corner{0, form.corner};
+  const Curve& line = form.structure.curve;
+  const Matrix<Complex> block = form.t.dense<Complex>(corner, corner);
+  add_to_diagonal(block, -line.center);
+  Factors c{Matrix<Complex>(form.t.order(), corner.size),
+            identity<Complex>(form.t.order(), corner.size)};
+  copy(combine<Complex>(1.0, adjoint(block), -line.mirror(), block), c.x.top(corner.size));
+  return c;
+}
+
+// On the unit circle f(z) = 1 / z. With the first columns of T equal to W Sigma V^H, and the others
+// orthonormal and orthogonal to them, T^H - T^-1 = V (Sigma - Sigma^-1) W^H.
+std::optional<Factors> circle_c(const Form& form) {
+  const Curve& circle = form.structure.curve;
+  const Matrix<Complex> first = form.t.dense<Complex>(form.all(), {0, form.corner});
+  add_to_diagonal(first, -circle.center);
+  scale(first, 1 / circle.scale);
+  // For a real form the factors must be real too.
+  Svd<Complex> split;
+  if (form.t.is_real()) {
+    const Svd<double> real = svd(Matrix<double>(first));
+    split = {Matrix<Complex>(real.u), real.sigma, Matrix<Complex>(real.vh)};
+  } else {
+    split = svd(first);
+  }
+  Factors c{Matrix<Complex>(first.rows(), first.cols()), split.u};
+  copy(adjoint(split.vh), c.x.top(form.corner));
+  for (Index j = 0; j < form.corner; ++j) {
+    if (circle.scale * split.sigma[j] <= form.tolerance * form.scaling.norm) return {};
+    scale(c.x.columns(j, 1), circle.scale * (split.sigma[j] - 1 / split.sigma[j]));
+  }
+  return c;
+}
+
+}  // namespace
+
+void require_in_range(const Scaling& scaling) {
+  // The margin covers the rounding of T's entries.
+  if (scaling.norm != 0 && !std::isnormal(scale2(scaling.norm * (1 + 1e-9), scaling.exponent))) {
+    fail(BLOCKTRI_OUT_OF_RANGE, "the matrix has a Frobenius norm near 2^",
+         scaling.exponent + exponent_of(scaling.norm),
+         ", outside the range of normal doubles: scale it first");
+  }
+}
+
+Form::Form(const Scaling& scale, const Structure& found, const Context& context)
+    : scaling(scale), structure(found), tolerance(Tolerance(scale.n, context.tolerance).limit) {
+  if (structure.has_curve()) structure.curve.center += scaling.shift;
+}
+
+template <class S>
+void Form::complete(Reduction<S> reduction, Dropped& loss) {
+  t = BlockTridiagonal(reduction.columns, reduction.pieces, scaling.shift, reduction.partition, loss);
+  dropped = loss.norm();
+  route = reduction.route;
+  u = std::move(reduction.u);
+  coupling = Matrix<Complex>(std::move(reduction.coupling));
+  if (t.order() < scaling.n) return;
+  corner = reduction.corner;
+  if (structure.matrix_class == BLOCKTRI_CLASS_LINE && corner >= 0) c = line_c(*this);
+  if (structure.matrix_class == BLOCKTRI_CLASS_CIRCLE && corner >= 0) c = circle_c(*this);
+  if (!c && structure.matrix_class != BLOCKTRI_CLASS_NONE && structure.rank == 0) {
+    c = Factors{Matrix<Complex>(scaling.n, 0), Matrix<Complex>(scaling.n, 0)};
+  }
+}
+
+const Factors& Form::require_c() const {
+  if (!c) {
+    fail(BLOCKTRI_NOT_AVAILABLE,
+         "no C is known for this form: it exists for a line, for a circle unless its center is an "
+         "eigenvalue, and where it was given to reduce_known");
+  }
+  return *c;
+}
+
+blocktri_report Form::report() const {
+  blocktri_report report{};
+  report.size = sizeof report;
+  report.n = scaling.n;
+  report.columns = t.order();
+  report.is_real = t.is_real() ? 1 : 0;
+  report.matrix_class = structure.matrix_class;
+  report.rank = structure.rank;
+  report.route = route;
+  report.restarts = std::max<Index>(std::ssize(t.segments()) - 1, 0);
+  report.largest_block = t.largest_block();
+  report.block_bound = structure.bound;
+  report.blocks_grew = report.largest_block > structure.bound ? 1 : 0;
+  report.claim_rejected = structure.claim_rejected ? 1 : 0;
+  std::tie(report.lower_bandwidth, report.upper_bandwidth) = t.bandwidths(all());
+  report.c_rank = c ? c->x.cols() : -1;
+  report.norm = scale2(scaling.norm, scaling.exponent);
+  report.tolerance = tolerance;
+  if (route != BLOCKTRI_ROUTE_IDENTITY && scaling.norm > 0) {
+    report.backward_error = std::hypot(dropped / scaling.norm, rounding_estimate(scaling.n));
+  }
+  report.suggested_tolerance = structure.suggested_tolerance;
+  if (structure.has_curve()) {
+    std::ranges::copy(structure.curve.c, report.curve);
+    report.center_re = scale2(structure.curve.center.real(), scaling.exponent);
+    report.center_im = scale2(structure.curve.center.imag(), scaling.exponent);
+    report.scale = scale2(structure.curve.scale, scaling.exponent);
+  }
+  return report;
+}
+
+template void Form::complete(Reduction<double>, Dropped&);
+template void Form::complete(Reduction<Complex>, Dropped&);
+
+}  // namespace bt

@@ -1,0 +1,67 @@
+// The form A = 2^exponent U T U^H. T is kept at a norm near 1, so nothing downstream overflows.
+#pragma once
+
+#include "reduce/basis.hpp"
+#include "reduce/block_tridiagonal.hpp"
+#include "structure/search.hpp"
+
+namespace bt {
+
+// The scale and the shift that were taken out of A before a route saw it.
+struct Scaling {
+  Index n = 0;
+  int exponent = 0;
+  double norm = 0;  // of 2^-exponent A
+  Complex shift = 0;
+};
+
+// Refuses a norm that is not zero or a normal double: T could not be returned to the promised
+// accuracy.
+void require_in_range(const Scaling& scaling);
+
+// X Y^H
+struct Factors {
+  Matrix<Complex> x;
+  Matrix<Complex> y;
+};
+
+// What a route hands over.
+template <class S>
+struct Reduction {
+  int route = BLOCKTRI_ROUTE_IDENTITY;
+  Index columns = 0;
+  Pieces<S> pieces;
+  Partition partition;
+  Basis u;
+  // Outside this many leading rows and columns, T is its normal part. Negative if not known.
+  Index corner = -1;
+  // In a partial form, |A U v - U T v| = |coupling * (the last rows of v)|.
+  Matrix<S> coupling;
+};
+
+struct Form {
+  Scaling scaling;
+  Structure structure;  // its curve in the units of T
+  int route = BLOCKTRI_ROUTE_IDENTITY;
+  BlockTridiagonal t;
+  Basis u;
+  Index corner = -1;
+  std::optional<Factors> c;  // U^H C U, in the units of T
+  Matrix<Complex> coupling;
+  double tolerance = 0;
+  double dropped = 0;
+
+  // With no T yet: enough for the report of a classification.
+  Form(const Scaling& scale, const Structure& found, const Context& context);
+
+  // Assembles T, adding what that drops to `loss`.
+  template <class S>
+  void complete(Reduction<S> reduction, Dropped& loss);
+
+  Range all() const { return {0, t.order()}; }
+  // Throws where no C is known.
+  const Factors& require_c() const;
+  blocktri_report report() const;
+};
+
+}  // namespace bt

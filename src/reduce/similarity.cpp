@@ -1,0 +1,152 @@
+#include "reduce/similarity.hpp"
+
+#include "reduce/step.hpp"
+
+namespace bt {
+namespace {
+
+// The product of the reflectors whose tails stand below the diagonal of `store`.
+template <class S>
+Factor<S> reflector_factor(TiledMatrix<S> store, std::vector<S> tau) {
+  const auto tails = std::make_shared<const TiledMatrix<S>>(std::move(store));
+  return [tails, tau = std::move(tau)](Op op, Matrix<S>& b, const Context& context) {
+    // Wide groups suit zgemm, but forming their T would outweigh the work on a few columns.
+    const Index width = std::clamp<Index>(b.cols(), 4, 96);
+    const Index groups = divide_up(std::ssize(tau), width);
+    for (Index g = 0; g < groups; ++g) {
+      context.report("apply U", ratio(g, groups));
+      const Index first = (op == Op::kAdjoint ? g : groups - 1 - g) * width;
+      const Index count = std::min(width, std::ssize(tau) - first);
+      const Reflectors<S> q(tails->block(first, first, b.rows() - first, count), &tau[first]);
+      q.apply(op, b.below(first));
+    }
+  };
+}
+
+// With Q = I - V T V^H, Q^H B Q = B - V Y^H - Z V^H, where Z and Y are B V T and B^H V T, each less
+// half of the term V T^H (V^H B V) T V^H that they share.
+template <class S>
+Update<S> two_sided_update(const Reflectors<S>& q, const Products<S>& images) {
+  const Index width = q.count();
+  Update<S> update{Matrix<S>(q.v.rows(), 2 * width), Matrix<S>(q.v.rows(), 2 * width)};
+  const View<S> z = update.left.columns(width, width);
+  const View<S> y = update.right.columns(0, width);
+  copy(q.v, update.left.columns(0, width));
+  copy(q.v, update.right.columns(width, width));
+  add_product(1.0, images.plain, q.t, z);
+  add_product(1.0, images.adjoint, q.t, y);
+  const Matrix<S> shared = inner(q.t, inner(q.v, z));
+  add_product(-0.5, q.v, shared, z);
+  add_product(-0.5, Op::kPlain, q.v, Op::kAdjoint, shared, y);
+  return update;
+}
+
+}  // namespace
+
+template <class S>
+Similarity<S>::Similarity(TiledMatrix<S>& a, Dropped& dropped, const Context& context)
+    : a_(a), dropped_(dropped), context_(context), columns_(a.order(), 0), rows_(a.order(), 0) {}
+
+template <class S>
+void Similarity<S>::advance(const Reflectors<S>& q) {
+  context_.report("reduce", 1 - std::pow(ratio(rest(), a_.order()), 3));
+  const Index width = q.count();
+  const Index window = columns_.cols();
+
+  // The new block's columns and rows join the window as the pending update leaves them.
+  Matrix<S> columns(rest(), window + width);
+  Matrix<S> rows(rest(), mirror_ ? 0 : window + width);
+  const View<S> new_columns = columns.columns(window, width);
+  const View<S> new_rows = mirror_ ? View<S>() : rows.columns(window, width);
+  const bool is_identity = largest_part(q.t) == 0;
+  const Products<S> images =
+      a_.sweep(pending_, q.v.columns(0, is_identity ? 0 : width), mirror_, new_rows, context_);
+  copy(a_.block(done_, done_, rest(), width), new_columns);
+  for (Index j = 0; j < width && mirror_; ++j) {
+    for (Index i = 0; i < j; ++i) new_columns(i, j) = conj(*mirror_ * new_columns(j, i));
+  }
+  pending_ = is_identity ? Update<S>{} : two_sided_update(q, images);
+
+  // Then they, and the old window, take this step's transformation.
+  const auto transform = [&](ConstView<S> old, View<S> both, ConstView<S> left, ConstView<S> right) {
+    copy(old, both.columns(0, window));
+    if (is_identity) return;
+    q.apply(Op::kAdjoint, both.columns(0, window));
+    add_product(-1.0, Op::kPlain, left, Op::kAdjoint, right.top(width), both.columns(window, width));
+  };
+  transform(columns_, columns, pending_.left, pending_.right);
+  if (!mirror_) transform(rows_, rows, pending_.right, pending_.left);
+
+  Matrix<S> lower(columns.top(width));
+  Matrix<S> upper = adjoint((mirror_ ? columns : rows).block(0, 0, width, window));
+  if (mirror_) scale(upper, conj(*mirror_));
+  add_to_diagonal(lower.columns(window, width), shift_);
+  pieces_.add(done_ - window, done_, std::move(upper));
+  pieces_.add(done_, done_ - window, std::move(lower));
+  columns_ = Matrix<S>(columns.below(width));
+  rows_ = Matrix<S>(rows.below(width));
+  if (!is_identity) {
+    pending_ = {Matrix<S>(pending_.left.below(width)), Matrix<S>(pending_.right.below(width))};
+  }
+
+  for (Index j = 0; j < width; ++j) {
+    tau_.push_back(q.t(j, j));
+    a_.set_column(done_ + j, done_ + j, q.v.block(j, j, q.v.rows() - j, 1));
+  }
+  done_ += width;
+}
+
+template <class S>
+void Similarity<S>::retire(Index keep) {
+  const Index old = columns_.cols() - keep;
+  if (old <= 0) return;
+  const double squares = sum_squares(columns_.columns(0, old));
+  dropped_.add(squares + (mirror_ ? squares : sum_squares(rows_.columns(0, old))));
+  columns_ = Matrix<S>(columns_.columns(old, keep));
+  if (!mirror_) rows_ = Matrix<S>(rows_.columns(old, keep));
+}
+
+template <class S>
+void Similarity<S>::flush() {
+  if (!pending_.left.empty()) a_.sweep(pending_, Matrix<S>(rest(), 0), mirror_, {}, context_);
+  pending_ = {};
+}
+
+template <class S>
+void Similarity<S>::assume_line(S omega, S shift) {
+  flush();
+  const Matrix<S> excess = combine<S>(0.5, columns_, -0.5 * conj(omega), rows_);
+  add(-1.0, excess, columns_);
+  dropped_.add(2 * sum_squares(excess) + a_.symmetrize(done_, omega, shift, context_));
+  mirror_ = omega;
+  shift_ = shift;
+}
+
+template <class S>
+bool Similarity<S>::finish_if_normal() {
+  flush();
+  Matrix<S> trailing = a_.block(done_, done_, rest(), rest());
+  std::optional<Matrix<S>> basis = diagonalize_if_normal(trailing, dropped_);
+  if (!basis) return false;
+  last_factor_ = dense_factor(done_, std::move(*basis));
+  pieces_.add(done_, done_, std::move(trailing));
+  done_ = a_.order();
+  return true;
+}
+
+template <class S>
+Reduction<S> Similarity<S>::result(int route, Partition partition) {
+  Reduction<S> reduction;
+  reduction.route = route;
+  reduction.columns = done_;
+  reduction.pieces = std::move(pieces_);
+  reduction.partition = std::move(partition);
+  reduction.u.append(reflector_factor(std::exchange(a_, {}), std::move(tau_)));
+  if (last_factor_) reduction.u.append(std::move(last_factor_));
+  return reduction;
+}
+
+template class Similarity<double>;
+template class Similarity<Complex>;
+
+}  // namespace bt
