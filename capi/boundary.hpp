@@ -49,6 +49,20 @@ void write_struct(const Struct& from, Struct* to) {
   std::memcpy(&to->size + 1, &from.size + 1, size - sizeof from.size);
 }
 
+// Writes through options->outcome, if the caller gave one.
+inline void write_outcome(const blocktri_options* options, const blocktri_outcome& outcome) {
+  if (blocktri_outcome* to = options_of(options).outcome) write_struct(outcome, to);
+}
+
+// Writes X Y^H times 2^exponent, with the scale shared so that neither factor overflows.
+template <class S>
+void write_factors(ConstView<S> x, ConstView<S> y, int exponent, View<S> to_x, View<S> to_y) {
+  copy(x, to_x);
+  copy(y, to_y);
+  scale2(to_x, exponent / 2);
+  scale2(to_y, exponent - exponent / 2);
+}
+
 // A form for a call on arrays of type S.
 template <class S>
 const Form& typed_form(const blocktri_form* handle) {
@@ -94,6 +108,12 @@ Matrix<S> input(const char* name, const S* data, Index rows, Index cols, Index l
 template <class S>
 Matrix<S> input(const char* name, const S* data, Index count) {
   return input(name, data, count, 1, std::max<Index>(count, 1));
+}
+
+template <class S>
+std::vector<Complex> values(const char* name, const S* data, Index count) {
+  require_finite(name, unread(name, data, count, 1, std::max<Index>(count, 1)));
+  return {data, data + count};
 }
 
 template <class S>

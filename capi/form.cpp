@@ -89,10 +89,8 @@ int get_c(const blocktri_form* handle, int reduced, S* x, Index ldx, S* y, Index
     const View<S> right = output("y", y, form.scaling.n, c.x.cols(), ldy);
     Matrix<S> both(beside(c.x, c.y));
     if (reduced == 0) both = form.u.apply(Op::kPlain, std::move(both), context_of(nullptr));
-    copy(both.columns(0, left.cols()), left);
-    copy(both.columns(left.cols(), left.cols()), right);
-    scale2(left, form.scaling.exponent / 2);
-    scale2(right, form.scaling.exponent - form.scaling.exponent / 2);
+    write_factors<S>(both.columns(0, left.cols()), both.columns(left.cols(), left.cols()),
+                     form.scaling.exponent, left, right);
   });
 }
 

@@ -151,6 +151,17 @@ typedef struct blocktri_report {
   double scale;
 } blocktri_report;
 
+/* A_k in a QR process. */
+typedef struct blocktri_qr_state {
+  int64_t size;
+  int64_t steps;   /* k */
+  int64_t active;  /* the order of the leading part that has not converged */
+  int64_t rank;    /* the largest rank, at 1e-10 |A|, of a block wholly above the profile */
+  double mismatch; /* |A_k - C_k^H| above the profile, over |A|; NaN where no C is known */
+  double shift_re; /* the last shift */
+  double shift_im;
+} blocktri_qr_state;
+
 /* ---- The library ---- */
 
 /* "major.minor.patch" of the library that is loaded. */
@@ -251,6 +262,82 @@ int blocktri_zget_c(const blocktri_form* form, int reduced, blocktri_complex* x,
                     blocktri_complex* y, int64_t ldy);
 int blocktri_dget_c(const blocktri_form* form, int reduced, double* x, int64_t ldx, double* y,
                     int64_t ldy);
+
+/* ---- Eigenvalues and eigenvectors ----
+ * With the default tolerance, each eigenvalue z has sigma_min(A - z I) <= 20 m eps |A|, and each
+ * vector has a residual within the same bound. Right vectors satisfy A x = z x and left ones
+ * y^H A = z y^H; each has unit length and its largest entry real. The order is unspecified, except
+ * that for a real form each value is exactly real or directly followed by its exact conjugate, the
+ * positive imaginary part first. */
+
+/* w: c values. O(n^2) time and O(n) memory at a fixed block size. */
+int blocktri_eigenvalues(const blocktri_form* form, const blocktri_options* options,
+                         blocktri_complex* w);
+/* w: c values. vl and vr: n by c. condition: c values 1 / |y^H x|. Each of the three may be NULL. */
+int blocktri_eigen(const blocktri_form* form, const blocktri_options* options, blocktri_complex* w,
+                   blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr,
+                   double* condition);
+/* The same for `count` chosen eigenvalues w, at most c. A value given twice gets independent vectors
+ * if it has them. A value that is not an eigenvalue to working precision is refused. */
+int blocktri_eigenvectors(const blocktri_form* form, int64_t count, const blocktri_complex* w,
+                          const blocktri_options* options, blocktri_complex* vl, int64_t ldvl,
+                          blocktri_complex* vr, int64_t ldvr, double* condition);
+/* For a partial form, the c eigenvalues of T and |A x - z x| for their vectors x. */
+int blocktri_ritz(const blocktri_form* form, const blocktri_options* options, blocktri_complex* w,
+                  double* residuals);
+
+/* With the arguments of LAPACKE_zgeev and LAPACKE_dgeev: jobvl and jobvr are 'N' or 'V', and dgeev
+ * packs a pair's vectors into two real columns. They return a status of this library, leave a as it
+ * is, and do not balance it. Where structure would not pay, they call LAPACK. */
+int blocktri_zgeev(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
+                   int64_t lda, blocktri_complex* w, blocktri_complex* vl, int64_t ldvl,
+                   blocktri_complex* vr, int64_t ldvr);
+int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* a, int64_t lda,
+                   double* wr, double* wi, double* vl, int64_t ldvl, double* vr, int64_t ldvr);
+
+/* ---- Functions of s I - A at `count` shifts ----
+ * A shift hits an eigenvalue if sigma_min(s I - A) <= 4 sqrt(m) eps |A|. A solve or a response then
+ * gives NaN for that shift, the right values for all others, and BLOCKTRI_SINGULAR; the message and
+ * the outcome name the first such index. For a partial form the inverse is U (s I - T)^-1 U^H. */
+
+/* x, n by nrhs * count, holds (s I - A)^-1 b for each shift side by side; b is n by nrhs. Nonzero
+ * `adjoint` solves with (s I - A)^H. Nonzero `reduced` solves with T and c rows, at O(n) a shift. */
+int blocktri_zsolve(const blocktri_form* form, int adjoint, int reduced, int64_t nrhs,
+                    const blocktri_complex* b, int64_t ldb, int64_t count,
+                    const blocktri_complex* shifts, const blocktri_options* options,
+                    blocktri_complex* x, int64_t ldx);
+int blocktri_dsolve(const blocktri_form* form, int adjoint, int reduced, int64_t nrhs,
+                    const double* b, int64_t ldb, int64_t count, const double* shifts,
+                    const blocktri_options* options, double* x, int64_t ldx);
+/* g, p by m by count and contiguous, holds C (shifts[i] I - A)^-1 B; b is n by m and c is p by n. */
+int blocktri_zresponse(const blocktri_form* form, int64_t m, const blocktri_complex* b, int64_t ldb,
+                       int64_t p, const blocktri_complex* c, int64_t ldc, int64_t count,
+                       const blocktri_complex* shifts, const blocktri_options* options,
+                       blocktri_complex* g);
+int blocktri_dresponse(const blocktri_form* form, int64_t m, const double* b, int64_t ldb, int64_t p,
+                       const double* c, int64_t ldc, int64_t count, const blocktri_complex* shifts,
+                       const blocktri_options* options, blocktri_complex* g);
+/* values: log det(s I - T), with the imaginary part in [-pi, pi]; -Inf for a zero determinant. */
+int blocktri_logdet(const blocktri_form* form, int64_t count, const blocktri_complex* shifts,
+                    const blocktri_options* options, blocktri_complex* values);
+/* sigma: the smallest singular value of s I - T, from above, to about four digits. */
+int blocktri_sigma_min(const blocktri_form* form, int64_t count, const blocktri_complex* shifts,
+                       const blocktri_options* options, double* sigma);
+
+/* ---- The paper's QR process ----
+ * Shifted QR steps on a dense copy of T that carry C_k = Q_k^H C_(k-1) Q_k. It is for study:
+ * blocktri_eigenvalues is far faster. */
+
+/* start: BLOCKTRI_QR_FROM_*. The process does not refer to the form afterwards. */
+int blocktri_qr_create(const blocktri_form* form, int start, blocktri_qr** qr);
+/* One step on the active part. shift: one value, or NULL for Wilkinson's. */
+int blocktri_qr_step(blocktri_qr* qr, const blocktri_complex* shift);
+int blocktri_qr_get_state(const blocktri_qr* qr, blocktri_qr_state* state);
+/* a: A_k, c by c. x and y: the factors of C_k, each c by c_rank, or both NULL. */
+int blocktri_qr_get(const blocktri_qr* qr, blocktri_complex* a, int64_t lda, blocktri_complex* x,
+                    int64_t ldx, blocktri_complex* y, int64_t ldy);
+/* NULL is allowed. */
+void blocktri_qr_free(blocktri_qr* qr);
 
 #ifdef __cplusplus
 }

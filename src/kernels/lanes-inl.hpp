@@ -8,7 +8,7 @@
 
 #include <hwy/highway.h>
 
-#include "kernels/target.hpp"
+#include "kernels/lanes.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace bt::kernels::HWY_NAMESPACE {
@@ -42,6 +42,9 @@ HWY_INLINE void store(Cx z, double* pack) {
   hn::Store(z.re, kTag, pack);
   hn::Store(z.im, kTag, pack + kPack);
 }
+HWY_INLINE Cx get(const Lanes& pack, Size lane) { return load(&pack.parts[lane]); }
+HWY_INLINE void put(Cx z, Lanes& pack, Size lane) { store(z, &pack.parts[lane]); }
+HWY_INLINE Cx entry(const std::complex<double>& z) { return splat(z.real(), z.imag()); }
 
 HWY_INLINE Cx plus(Cx a, Cx b) { return {a.re + b.re, a.im + b.im}; }
 HWY_INLINE Cx minus(Cx a, Cx b) { return {a.re - b.re, a.im - b.im}; }
@@ -57,6 +60,9 @@ HWY_INLINE Cx select(Mask mask, Cx yes, Cx no) {
 }
 
 // c + a b
+HWY_INLINE Cx add_scaled(Cx c, Vec a, Cx b) {
+  return {hn::MulAdd(a, b.re, c.re), hn::MulAdd(a, b.im, c.im)};
+}
 HWY_INLINE Cx add_times(Cx c, Cx a, Cx b) {
   return {hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c.re)),
           hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, c.im))};

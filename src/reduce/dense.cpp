@@ -200,10 +200,11 @@ Form DenseReducer<S>::reduce() {
 }
 
 template <class S>
-std::optional<Form> DenseReducer<S>::reduce_if_narrow(Index most) {
+std::optional<Form> DenseReducer<S>::reduce_if(const std::function<bool(const Structure&)>& worthwhile) {
   Matrix<S> z;
   const Structure structure = search(z);
-  if (structure.bound > most || structure.matrix_class == BLOCKTRI_CLASS_NORMAL) return {};
+  if (!worthwhile(structure) || structure.matrix_class == BLOCKTRI_CLASS_NORMAL) return {};
+  const Index most = 2 * structure.bound;
   std::optional<Form> form;
   if (structure.has_curve()) form = held_route(structure, z);
   return form ? std::move(form)

@@ -28,8 +28,8 @@ class DenseReducer {
 
   Form classify();
   Form reduce();
-  // Nothing unless the search promises blocks of at most `most`.
-  std::optional<Form> reduce_if_narrow(Index most);
+  // Nothing unless the structure is worthwhile, and its blocks stay near their bound.
+  std::optional<Form> reduce_if(const std::function<bool(const Structure&)>& worthwhile);
   Form reduce_known(int matrix_class, ConstView<S> x, ConstView<S> y);
   Form reduce_from(ConstView<S> start);
   Form block_lanczos(ConstView<S> start, bool restart);

@@ -22,7 +22,12 @@ Factors line_c(const Form& form) {
 // orthonormal and orthogonal to them, T^H - T^-1 = V (Sigma - Sigma^-1) W^H.
 std::optional<Factors> circle_c(const Form& form) {
   const Curve& circle = form.structure.curve;
-  const Matrix<Complex> first = form.t.dense<Complex>(form.all(), {0, form.corner});
+  // The columns that the corner's rows reach, and the rows that those reach.
+  Index cols = std::min(3 * form.corner, form.t.order());
+  for (Index j = cols; j < form.t.order(); ++j) cols = form.t.rows_of(j).first < form.corner ? j + 1 : cols;
+  Index rows = cols;
+  for (Index j = 0; j < cols; ++j) rows = std::max(rows, form.t.rows_of(j).end());
+  const Matrix<Complex> first = form.t.dense<Complex>({0, rows}, {0, cols});
   add_to_diagonal(first, -circle.center);
   scale(first, 1 / circle.scale);
   // For a real form the factors must be real too.
@@ -33,11 +38,16 @@ std::optional<Factors> circle_c(const Form& form) {
   } else {
     split = svd(first);
   }
-  Factors c{Matrix<Complex>(first.rows(), first.cols()), split.u};
-  copy(adjoint(split.vh), c.x.top(form.corner));
-  for (Index j = 0; j < form.corner; ++j) {
-    if (circle.scale * split.sigma[j] <= form.tolerance * form.scaling.norm) return {};
-    scale(c.x.columns(j, 1), circle.scale * (split.sigma[j] - 1 / split.sigma[j]));
+  const double negligible = form.tolerance * form.scaling.norm / circle.scale;
+  if (cols > 0 && split.sigma.back() <= negligible) return {};
+  const auto counts = [&](double sigma) { return std::abs(sigma - 1) > negligible / 8; };
+  const Index rank = std::ranges::count_if(split.sigma, counts);
+  Factors c{Matrix<Complex>(form.t.order(), rank), Matrix<Complex>(form.t.order(), rank)};
+  for (Index j = 0, l = 0; j < cols; ++j) {
+    if (!counts(split.sigma[j])) continue;
+    const double weight = circle.scale * (split.sigma[j] - 1 / split.sigma[j]);
+    add<Complex>(weight, adjoint(split.vh.block(j, 0, 1, cols)), c.x.block(0, l, cols, 1));
+    copy(split.u.columns(j, 1), c.y.block(0, l++, rows, 1));
   }
   return c;
 }
@@ -54,7 +64,7 @@ void require_in_range(const Scaling& scaling) {
 }
 
 Form::Form(const Scaling& scale, const Structure& found, const Context& context)
-    : scaling(scale), structure(found), tolerance(Tolerance(scale.n, context.tolerance).limit) {
+    : scaling(scale), structure(found), tolerance(Tolerance(scale.n, context.tolerance).limit), norm(scale.norm) {
   if (structure.has_curve()) structure.curve.center += scaling.shift;
 }
 
@@ -65,7 +75,11 @@ void Form::complete(Reduction<S> reduction, Dropped& loss) {
   route = reduction.route;
   u = std::move(reduction.u);
   coupling = Matrix<Complex>(std::move(reduction.coupling));
-  if (t.order() < scaling.n) return;
+  if (t.order() < scaling.n) {
+    norm = 0;
+    for (Index j = 0; j < t.order(); ++j) norm = std::hypot(norm, frobenius(t.dense<Complex>(t.rows_of(j), {j, 1})));
+    return;
+  }
   corner = reduction.corner;
   if (structure.matrix_class == BLOCKTRI_CLASS_LINE && corner >= 0) c = line_c(*this);
   if (structure.matrix_class == BLOCKTRI_CLASS_CIRCLE && corner >= 0) c = circle_c(*this);

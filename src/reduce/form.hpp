@@ -50,6 +50,7 @@ struct Form {
   Matrix<Complex> coupling;
   double tolerance = 0;
   double dropped = 0;
+  double norm = 0;  // of T, which in a partial form is less than that of A
 
   // With no T yet: enough for the report of a classification.
   Form(const Scaling& scale, const Structure& found, const Context& context);
@@ -59,6 +60,7 @@ struct Form {
   void complete(Reduction<S> reduction, Dropped& loss);
 
   Range all() const { return {0, t.order()}; }
+  double residual_limit() const { return bt::residual_limit(t.order()) * norm; }
   // Throws where no C is known.
   const Factors& require_c() const;
   blocktri_report report() const;

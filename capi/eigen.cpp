@@ -1,0 +1,150 @@
+// Entry points for eigenvalues and eigenvectors.
+#include "spectral/eigen.hpp"
+
+#include "boundary.hpp"
+#include "spectral/driver.hpp"
+
+namespace bt::capi {
+namespace {
+
+// The caller's optional arrays for `count` vectors.
+struct Outputs {
+  Wanted wanted;
+  View<Complex> left;
+  View<Complex> right;
+  double* condition;
+
+  Outputs(Index n, Index count, Complex* vl, Index ldvl, Complex* vr, Index ldvr, double* numbers)
+      : wanted{vl != nullptr, vr != nullptr, numbers != nullptr}, condition(numbers) {
+    if (wanted.left) left = output("vl", vl, n, count, ldvl);
+    if (wanted.right) right = output("vr", vr, n, count, ldvr);
+  }
+
+  void write(const Eigen& eigen, const blocktri_options* options) const {
+    copy(eigen.left, left);
+    copy(eigen.right, right);
+    std::ranges::copy(eigen.condition, condition);
+    write_outcome(options, eigen.outcome);
+  }
+};
+
+bool job(const char* name, char letter) {
+  if (std::string_view("NnVv").find(letter) == std::string_view::npos) {
+    fail(BLOCKTRI_BAD_ARGUMENT, name, " must be 'N' or 'V'");
+  }
+  return letter == 'V' || letter == 'v';
+}
+
+template <class S>
+void transpose(View<S> a) {
+  for_each_entry(a, [&](Index i, Index j) {
+    if (i < j) std::swap(a(i, j), a(j, i));
+  });
+}
+
+// Checks the arguments that the two drivers share, and returns the eigenvalues.
+template <class S>
+std::vector<Complex> geev(int layout, char jobvl, char jobvr, Index n, const S* a, Index lda, S* vl,
+                          Index ldvl, S* vr, Index ldvr) {
+  if (layout != BLOCKTRI_ROW_MAJOR && layout != BLOCKTRI_COL_MAJOR) {
+    fail(BLOCKTRI_BAD_ARGUMENT, "layout is ", layout, ": it must be BLOCKTRI_COL_MAJOR or _ROW_MAJOR");
+  }
+  const Wanted wanted{job("jobvl", jobvl), job("jobvr", jobvr)};
+  const View<S> left = wanted.left ? output("vl", vl, n, n, ldvl) : View<S>();
+  const View<S> right = wanted.right ? output("vr", vr, n, n, ldvr) : View<S>();
+  ConstView<S> matrix = unread("a", a, n, n, lda);
+  Matrix<S> transposed;
+  if (layout == BLOCKTRI_ROW_MAJOR) {
+    transposed = Matrix<S>(matrix);
+    transpose(transposed);
+    matrix = transposed;
+  }
+  const Context context = context_of(nullptr);
+  Eigensystem system = dense_driver(matrix, scaling_of("a", matrix, context), wanted, context);
+  const auto write = [&](ConstView<Complex> vectors, View<S> to) {
+    copy(vectors, to);
+    for (Index j = 0; !kIsComplex<S> && j < to.cols(); ++j) {
+      for (Index i = 0; system.values[j].imag() < 0 && i < n; ++i) to(i, j) = vectors(i, j - 1).imag();
+    }
+    if (layout == BLOCKTRI_ROW_MAJOR) transpose(to);
+  };
+  write(system.left, left);
+  write(system.right, right);
+  if (!std::ranges::all_of(system.values, [](Complex z) { return is_finite(z); })) {
+    fail(BLOCKTRI_OUT_OF_RANGE, "an eigenvalue of a overflows: scale the matrix first");
+  }
+  return std::move(system.values);
+}
+
+}  // namespace
+}  // namespace bt::capi
+
+namespace capi = bt::capi;
+
+int blocktri_eigenvalues(const blocktri_form* form, const blocktri_options* options,
+                         blocktri_complex* w) {
+  return blocktri_eigen(form, options, w, nullptr, 0, nullptr, 0, nullptr);
+}
+
+int blocktri_eigen(const blocktri_form* form, const blocktri_options* options, blocktri_complex* w,
+                   blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr,
+                   double* condition) {
+  return capi::guarded([&] {
+    const bt::Form& reduced = capi::form_of(form);
+    capi::output("w", w, reduced.t.order());
+    const capi::Outputs outputs(reduced.scaling.n, reduced.t.order(), vl, ldvl, vr, ldvr, condition);
+    const bt::Eigen eigen = all_eigen(reduced, outputs.wanted, capi::context_of(options));
+    std::ranges::copy(eigen.values, w);
+    outputs.write(eigen, options);
+  });
+}
+
+int blocktri_eigenvectors(const blocktri_form* form, int64_t count, const blocktri_complex* w,
+                          const blocktri_options* options, blocktri_complex* vl, int64_t ldvl,
+                          blocktri_complex* vr, int64_t ldvr, double* condition) {
+  return capi::guarded([&] {
+    const bt::Form& reduced = capi::form_of(form);
+    capi::require_size("count", count);
+    if (count > reduced.t.order()) {
+      bt::fail(BLOCKTRI_BAD_ARGUMENT, "count is ", count, ": T has ", reduced.t.order(), " eigenvalues");
+    }
+    const capi::Outputs outputs(reduced.scaling.n, count, vl, ldvl, vr, ldvr, condition);
+    const std::vector<bt::Complex> values = capi::values("w", w, count);
+    outputs.write(selected_eigen(reduced, values, outputs.wanted, capi::context_of(options)), options);
+  });
+}
+
+int blocktri_ritz(const blocktri_form* form, const blocktri_options* options, blocktri_complex* w,
+                  double* residuals) {
+  return capi::guarded([&] {
+    const bt::Form& reduced = capi::form_of(form);
+    capi::output("w", w, reduced.t.order());
+    capi::output("residuals", residuals, reduced.t.order());
+    const bt::Eigen eigen = ritz_pairs(reduced, residuals, capi::context_of(options));
+    std::ranges::copy(eigen.values, w);
+    capi::write_outcome(options, eigen.outcome);
+  });
+}
+
+int blocktri_zgeev(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
+                   int64_t lda, blocktri_complex* w, blocktri_complex* vl, int64_t ldvl,
+                   blocktri_complex* vr, int64_t ldvr) {
+  return capi::guarded([&] {
+    capi::require_dense_order("n", n);
+    capi::output("w", w, n);
+    std::ranges::copy(capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr), w);
+  });
+}
+
+int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* a, int64_t lda,
+                   double* wr, double* wi, double* vl, int64_t ldvl, double* vr, int64_t ldvr) {
+  return capi::guarded([&] {
+    capi::require_dense_order("n", n);
+    capi::output("wr", wr, n);
+    capi::output("wi", wi, n);
+    for (const bt::Complex value : capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr)) {
+      *wr++ = value.real();
+      *wi++ = value.imag();
+    }
+  });
+}

@@ -1,0 +1,36 @@
+// Eigenvalues and eigenvectors of a form: the method for each segment of T, its check, and its fallback.
+#pragma once
+
+#include <span>
+
+#include "linalg/lapack.hpp"
+#include "reduce/form.hpp"
+
+namespace bt {
+
+struct Wanted {
+  bool left = false;
+  bool right = false;
+  bool condition = false;
+};
+
+// Vectors have unit length and their largest entry real. For a real form, complex values come in
+// adjacent conjugate pairs with the positive imaginary part first, and real values have real vectors.
+struct Eigen : Eigensystem {
+  std::vector<double> condition;  // 1 / |y^H x|
+  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_LAPACK, 0, 0, 0, -1};
+};
+
+Eigen all_eigen(const Form& form, Wanted wanted, const Context& context);
+
+// For the given eigenvalues. Throws if one of them is none.
+Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted wanted,
+                     const Context& context);
+
+// The eigenvalues of a partial form's T, and |A x - z x| for their vectors x.
+Eigen ritz_pairs(const Form& form, double* residuals, const Context& context);
+
+// Whether the band algorithms beat LAPACK's on a matrix of this order and these bandwidths.
+bool band_is_narrow(Index n, Index kl, Index ku);
+
+}  // namespace bt

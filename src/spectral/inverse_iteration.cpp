@@ -1,0 +1,147 @@
+#include "spectral/inverse_iteration.hpp"
+
+#include <numeric>
+
+#include "kernels/vector.hpp"
+#include "spectral/shifted.hpp"
+
+namespace bt {
+namespace {
+
+// Groups the values that are linked by steps of at most `reach`.
+std::vector<std::vector<Index>> clusters_of(std::span<const Complex> z, double reach) {
+  const Index n = std::ssize(z);
+  const auto key = [&](Index i) { return 0.8 * z[i].real() + 0.6 * z[i].imag(); };
+  std::vector<Index> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](Index i) { return std::pair(key(i), i); });
+  std::vector<Index> leader(n);
+  std::iota(leader.begin(), leader.end(), 0);
+  const auto find = [&](Index i) {
+    while (leader[i] != i) i = leader[i] = leader[leader[i]];
+    return i;
+  };
+  for (Index a = 0; a < n; ++a) {
+    for (Index b = a + 1; b < n && key(order[b]) - key(order[a]) <= reach; ++b) {
+      if (abs2(z[order[a]] - z[order[b]]) <= reach * reach) leader[find(order[b])] = find(order[a]);
+    }
+  }
+  std::vector<std::vector<Index>> clusters(n);
+  for (const Index i : order) clusters[find(i)].push_back(i);
+  std::erase_if(clusters, [](const std::vector<Index>& members) { return members.size() < 2; });
+  return clusters;
+}
+
+// Replaces the vectors of a cluster, one after another, by ones orthogonal to their neighbours'.
+class Separator {
+ public:
+  Separator(const Form& form, const Band& band, std::span<const Complex> values, double reach)
+      : band_(band), values_(values), reach_(reach), limit_(form.residual_limit()),
+        // At this distance a shift magnifies all of a multiple eigenvalue's vectors alike.
+        offset_(4 * kEps * form.norm / root(band.order())) {}
+
+  void separate(ShiftedSolver& solver, std::span<const Index> cluster, const Vectors& vectors) const {
+    for (Index member = 0; member < std::ssize(cluster); ++member) {
+      const Index i = cluster[member];
+      const Complex shift = values_[i] + Complex{0.6, values_[i].imag() == 0 ? 0 : 0.8} * offset_;
+      solver.factor({&shift, 1});
+      const Matrix<Complex> x = random_starts(band_.order(), 1, i + 1);
+      if (!improve(solver, Op::kPlain, i, cluster.first(member), x, vectors.right)) continue;
+      // Starting from the right vector pairs the two, which the condition numbers need.
+      if (!vectors.left.empty()) improve(solver, Op::kAdjoint, i, cluster.first(member), x, vectors.left);
+    }
+  }
+
+ private:
+  bool improve(ShiftedSolver& solver, Op op, Index i, std::span<const Index> earlier, View<Complex> x,
+               View<Complex> vectors) const {
+    const Index n = x.rows();
+    for (int round = 0; round < 3; ++round) {
+      if (op == Op::kPlain || round > 0) solver.solve_normalized(flip(op), x);
+      solver.solve_normalized(op, x);
+      for (int pass = 0; pass < 2; ++pass) {
+        for (const Index j : earlier) {
+          if (abs2(values_[i] - values_[j]) > reach_ * reach_) continue;
+          kernels::axpy(n, -kernels::dot(n, vectors.col(j), x.col(0)), vectors.col(j), x.col(0));
+        }
+        const double length = frobenius(x);
+        scale(x, 1 / length);
+        if (length > 0.5) break;
+      }
+      if (band_.residual(op, values_[i], x.col(0)) <= limit_ * (round < 2 ? 0.25 : 1)) {
+        copy(x, vectors.columns(i, 1));
+        return true;
+      }
+    }
+    return false;
+  }
+
+  const Band& band_;
+  std::span<const Complex> values_;
+  double reach_;
+  double limit_;
+  double offset_;
+};
+
+// Takes x to the vectors of least residual. Returns the first lane that misses the limit, or -1.
+Index converge(ShiftedSolver& solver, const Band& band, Op op, const Complex* values, double limit,
+               View<Complex> x) {
+  Index failure = -1;
+  for (int round = 0; round < 3 && (round == 0 || failure >= 0); ++round) {
+    if (op == Op::kPlain || round > 0) solver.solve_normalized(flip(op), x);
+    const std::vector<double> growth = solver.solve_normalized(op, x);
+    failure = -1;
+    for (Index j = x.cols() - 1; j >= 0; --j) {
+      if (!is_finite(growth[j]) || !(band.residual(op, values[j], x.col(j)) <= limit)) failure = j;
+    }
+  }
+  return failure;
+}
+
+}  // namespace
+
+Vectors inverse_iteration(const Form& form, Range range, std::span<const Complex> values, bool left,
+                          const Context& context) {
+  const Index count = std::ssize(values);
+  const ShiftedSystem system(form.t, range, count, form.norm);
+  const Band& band = system.band();
+  Vectors vectors{Matrix<Complex>(range.size, left ? count : 0), random_starts(range.size, count)};
+  std::vector<Index> failures(count, -1);
+  system.for_each_batch("eigenvectors", values, context, [&](ShiftedSolver& solver, Range batch) {
+    const View<Complex> x = vectors.right.columns(batch.first, batch.size);
+    Index lane = converge(solver, band, Op::kPlain, &values[batch.first], form.residual_limit(), x);
+    if (left && lane < 0) {
+      const View<Complex> y = vectors.left.columns(batch.first, batch.size);
+      copy(x, y);
+      lane = converge(solver, band, Op::kAdjoint, &values[batch.first], form.residual_limit(), y);
+    }
+    if (lane >= 0) failures[batch.first] = batch.first + lane;
+  });
+  if (const auto failure = std::ranges::find_if(failures, [](Index i) { return i >= 0; });
+      failure != failures.end()) {
+    return {{}, {}, *failure};
+  }
+
+  const double reach = error_unit(form.t.order()) * form.norm;
+  const std::vector<std::vector<Index>> clusters = clusters_of(values, reach);
+  const Separator separator(form, band, values, reach);
+  system.for_each("clusters", std::ssize(clusters), context, [&](ShiftedSolver& solver, Index c) {
+    separator.separate(solver, clusters[c], vectors);
+  });
+  return {system.change_basis(Op::kPlain, std::move(vectors.left)),
+          system.change_basis(Op::kPlain, std::move(vectors.right))};
+}
+
+bool are_eigenvalues(const Form& form, Range range, std::span<const Complex> values,
+                     const Context& context) {
+  if (values.empty()) return true;
+  const ShiftedSystem system(form.t, range, std::ssize(values), form.norm);
+  std::vector<Index> failures(values.size(), -1);
+  system.for_each_batch("verify", values, context, [&](ShiftedSolver& solver, Range batch) {
+    failures[batch.first] = converge(solver, system.band(), Op::kPlain, &values[batch.first],
+                                     form.residual_limit(), random_starts(range.size, batch.size));
+  });
+  return std::ranges::max(failures) < 0;
+}
+
+}  // namespace bt

@@ -1,0 +1,120 @@
+#include "spectral/shifted.hpp"
+
+#include "kernels/vector.hpp"
+#include "linalg/random.hpp"
+
+namespace bt {
+namespace {
+
+using kernels::kPack;
+
+// Beyond this many diagonals the factors of a batch leave the cache, and LAPACK's blocking wins.
+constexpr Index kWidestInLanes = 64;
+
+}  // namespace
+
+BandLU factor_shifted(const Band& band, Complex z, double floor) {
+  BandLU lu(band.order(), band.lower(), band.upper());
+  const View<Complex> storage = lu.storage();
+  for (Index i = 0; i < band.order(); ++i) {
+    for (Index j = band.columns_of(i).first; j < band.columns_of(i).end(); ++j) {
+      storage(band.lower() + band.upper() + i - j, j) = (i == j ? z : 0) - band(i, j);
+    }
+  }
+  lu.factor(floor);
+  return lu;
+}
+
+ShiftedSolver::ShiftedSolver(const Band& band, bool in_lanes, double floor)
+    : band_(band), in_lanes_(in_lanes), floor_(floor) {
+  if (!in_lanes) return;
+  const kernels::BandRows rows = band.part({0, band.order()});
+  factors_ = {rows.n * rows.factor_stride(), Uninitialized{}};
+  x_ = Buffer<kernels::Lanes>(rows.n);
+  scratch_ = Buffer<kernels::Lanes>(rows.scratch_size());
+}
+
+void ShiftedSolver::factor(std::span<const Complex> shifts) {
+  if (!in_lanes_) {
+    lu_.reset();
+    lu_ = factor_shifted(band_, shifts[0], floor_);
+    return;
+  }
+  kernels::Lanes z{};
+  for (Index lane = 0; lane < kPack; ++lane) z.set(lane, shifts[lane % std::ssize(shifts)]);
+  kernels::band_factor(band_.part({0, band_.order()}), z, floor_, factors_.data(), scratch_.data());
+}
+
+void ShiftedSolver::solve(Op op, View<Complex> x) {
+  if (!in_lanes_) return lu_->solve(op, x);
+  for (Index i = 0; i < x.rows(); ++i) {
+    for (Index lane = 0; lane < kPack; ++lane) x_[i].set(lane, lane < x.cols() ? x(i, lane) : 0);
+  }
+  kernels::band_solve(band_.part({0, band_.order()}), factors_.data(), op == Op::kAdjoint, x_.data(),
+                      scratch_.data());
+  for (Index i = 0; i < x.rows(); ++i) {
+    for (Index lane = 0; lane < x.cols(); ++lane) x(i, lane) = x_[i][lane];
+  }
+}
+
+std::vector<double> ShiftedSolver::solve_normalized(Op op, View<Complex> x) {
+  solve(op, x);
+  std::vector<double> lengths(x.cols());
+  for (Index j = 0; j < x.cols(); ++j) {
+    lengths[j] = std::sqrt(kernels::dot(x.rows(), x.col(j), x.col(j)).real());
+    if (!is_finite(lengths[j])) lengths[j] = kInfinity;
+    const double factor = 1 / lengths[j];
+    for (Index i = 0; i < x.rows(); ++i) x(i, j) *= factor;
+  }
+  return lengths;
+}
+
+ShiftedSystem::ShiftedSystem(const BlockTridiagonal& t, Range range, Index count, double norm)
+    : band_(t, range),
+      in_lanes_(band_.lower() + band_.upper() <= kWidestInLanes),
+      // Far below rounding, so that raising a pivot never hides that it was negligible.
+      floor_(std::max(1e-3 * kEps * norm, 1e-100)) {
+  const double lu_cost = ratio(band_.lower(), range.size) * ratio(band_.upper(), range.size);
+  if (in_lanes_ || band_.lower() < 32 || static_cast<double>(count) * lu_cost < 16) return;
+  Matrix<Complex> dense = t.dense<Complex>(range, range);
+  q_ = hessenberg(dense);
+  band_ = Band(dense);
+}
+
+Matrix<Complex> ShiftedSystem::change_basis(Op op, Matrix<Complex> b) const {
+  return q_.empty() ? std::move(b) : product(op, q_, Op::kPlain, b);
+}
+
+void ShiftedSystem::for_each(const char* stage, Index count, const Context& context,
+                             const std::function<void(ShiftedSolver&, Index)>& task) const {
+  Context own = context;
+  // LAPACK has threads of its own.
+  if (!in_lanes_ || order() * count < 2000) own.threads = 1;
+  std::vector<std::optional<ShiftedSolver>> solvers(own.threads);
+  own.parallel(stage, count, [&](Index i, Index worker) {
+    if (!solvers[worker]) solvers[worker].emplace(band_, in_lanes_, floor_);
+    task(*solvers[worker], i);
+  });
+}
+
+void ShiftedSystem::for_each_batch(const char* stage, std::span<const Complex> shifts,
+                                   const Context& context,
+                                   const std::function<void(ShiftedSolver&, Range)>& task) const {
+  const Index size = in_lanes_ ? kPack : 1;
+  const Index count = std::ssize(shifts);
+  for_each(stage, divide_up(count, size), context, [&](ShiftedSolver& solver, Index i) {
+    const Range batch{i * size, std::min(size, count - i * size)};
+    solver.factor(shifts.subspan(batch.first, batch.size));
+    task(solver, batch);
+  });
+}
+
+Matrix<Complex> random_starts(Index n, Index count, Index seed) {
+  const Matrix<Complex> one(Random(seed + 1).matrix<double>(n, 1));
+  scale(one, 1 / frobenius(one));
+  Matrix<Complex> starts(n, count);
+  for (Index j = 0; j < count; ++j) copy(one, starts.columns(j, 1));
+  return starts;
+}
+
+}  // namespace bt
