@@ -12,7 +12,6 @@ namespace {
 thread_local std::array<char, 512> message{};
 
 constexpr Index kLargestSize = std::numeric_limits<int>::max();
-constexpr Index kLargestDenseOrder = 46340;
 constexpr Index kMostThreads = 1024;
 constexpr Index kLargestStruct = 4096;
 

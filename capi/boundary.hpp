@@ -74,12 +74,15 @@ const Form& typed_form(const blocktri_form* handle) {
 }
 
 template <class S>
+void require_finite_entry(const char* name, S entry, Index i, Index j) {
+  if (is_finite(entry)) return;
+  fail(BLOCKTRI_NOT_FINITE, name, " has the entry ", entry, " at row ", i, ", column ", j,
+       " (counted from 0): every entry must be finite");
+}
+
+template <class S>
 void require_finite(const char* name, ConstView<S> a) {
-  for_each_entry(a, [&](Index i, Index j) {
-    if (is_finite(a(i, j))) return;
-    fail(BLOCKTRI_NOT_FINITE, name, " has the entry ", a(i, j), " at row ", i, ", column ", j,
-         " (counted from 0): every entry must be finite");
-  });
+  for_each_entry(a, [&](Index i, Index j) { require_finite_entry(name, a(i, j), i, j); });
 }
 
 // The norm of a dense matrix. The same pass finds out whether its entries are finite.

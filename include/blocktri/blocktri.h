@@ -95,6 +95,13 @@ typedef struct blocktri_qr blocktri_qr;     /* a QR process; one thread at a tim
  * 1. Return 0 to go on, and anything else to cancel. */
 typedef int (*blocktri_progress)(void* data, const char* stage, double fraction);
 
+/* Set y = A x, or y = A^H x if `adjoint` is nonzero; x and y are n by cols. Called on the calling
+ * thread. Return 0, or anything else to stop with BLOCKTRI_CALLBACK_FAILED. */
+typedef int (*blocktri_zoperator)(void* data, int adjoint, int64_t cols, const blocktri_complex* x,
+                                  int64_t ldx, blocktri_complex* y, int64_t ldy);
+typedef int (*blocktri_doperator)(void* data, int adjoint, int64_t cols, const double* x,
+                                  int64_t ldx, double* y, int64_t ldy);
+
 /* Every struct begins with its own size, so that it can grow: zero it, then set `size` to its
  * sizeof. The library reads and writes only that many bytes. */
 
@@ -221,6 +228,41 @@ int blocktri_zclassify(int64_t n, const blocktri_complex* a, int64_t lda,
 int blocktri_dclassify(int64_t n, const double* a, int64_t lda, const blocktri_options* options,
                        blocktri_report* report);
 
+/* ---- Compact inputs ----
+ * O(n^2) time and O(n k) memory, with the bounds of the dense reduction. U is kept as the inputs, and
+ * its rotations are made again when it is applied. A diagonal on no line, circle or ellipse, and an
+ * input whose parts mostly cancel, is formed and takes the dense route. */
+
+/* diag(d) + X Y^H. d: n values. x and y: n by k. */
+int blocktri_zreduce_diagonal(int64_t n, int64_t k, const blocktri_complex* d, const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
+/* The arrow matrix with diagonal d (n values), A(0, j) = row[j - 1] and A(j, 0) = column[j - 1]. */
+int blocktri_zreduce_arrow(int64_t n, const blocktri_complex* d, const blocktri_complex* row, const blocktri_complex* column, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_arrow(int64_t n, const double* d, const double* row, const double* column, const blocktri_options* options, blocktri_form** form);
+/* H + X Y^H. band, kd + 1 by n, holds the 'L'ower or 'U'pper band of the Hermitian H as in zhbev; a
+ * diagonal entry that is not real is refused. x and y: n by k. */
+int blocktri_zreduce_band(char uplo, int64_t n, int64_t kd, const blocktri_complex* band, int64_t ldband, int64_t k, const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_band(char uplo, int64_t n, int64_t kd, const double* band, int64_t ldband, int64_t k, const double* x, int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
+/* The block companion matrix of C_0 + C_1 z + ... + C_degree z^degree, of order p * degree: identity
+ * blocks below the diagonal, and -C_i C_degree^-1 down the last block column. coefficients, p by
+ * p * (degree + 1), is [C_0, C_1, ...]; p is at least 1. A singular C_degree is BLOCKTRI_SINGULAR. */
+int blocktri_zreduce_companion(int64_t degree, int64_t p, const blocktri_complex* coefficients, int64_t ldcoefficients, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_companion(int64_t degree, int64_t p, const double* coefficients, int64_t ldcoefficients, const blocktri_options* options, blocktri_form** form);
+/* The colleague matrix of c_0 T_0 + ... + c_n T_n, n = degree: zero diagonal, off-diagonals
+ * 1/sqrt(2), 1/2, 1/2, ..., and -[sqrt(2) c_0, c_1, ..., c_(n-1)] / (2 c_n) added to its last row.
+ * For n = 1 it is -c_0 / c_1. coefficients: degree + 1 values. c_n = 0 is BLOCKTRI_SINGULAR. */
+int blocktri_zreduce_colleague(int64_t degree, const blocktri_complex* coefficients, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_colleague(int64_t degree, const double* coefficients, const blocktri_options* options, blocktri_form** form);
+
+/* ---- Matrix-free input ----
+ * Two-sided block Lanczos from start, n by k, on the operator that apply(data, ...) applies. It runs
+ * to the end if max_columns is 0 or at least n. Otherwise it stops at the last whole block within
+ * max_columns, and returns a partial form: U is n by c and T = U^H A U. With k = 0 a complete run
+ * searches for the structure, and a partial one starts from a random vector. A callback whose two
+ * products are not adjoint to each other is refused. */
+int blocktri_zreduce_operator(int64_t n, blocktri_zoperator apply, void* data, int64_t k, const blocktri_complex* start, int64_t ldstart, int64_t max_columns, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_operator(int64_t n, blocktri_doperator apply, void* data, int64_t k, const double* start, int64_t ldstart, int64_t max_columns, const blocktri_options* options, blocktri_form** form);
+
 /* ---- Reading a form ----
  * c stands for the report's `columns`. */
 
@@ -338,6 +380,19 @@ int blocktri_qr_get(const blocktri_qr* qr, blocktri_complex* a, int64_t lda, blo
                     int64_t ldx, blocktri_complex* y, int64_t ldy);
 /* NULL is allowed. */
 void blocktri_qr_free(blocktri_qr* qr);
+
+/* ---- Polynomial roots ----
+ * coefficients: degree + 1 values, ascending, not all zero. basis: BLOCKTRI_MONOMIAL or _CHEBYSHEV.
+ * roots: room for `degree` values. count: how many were written, fewer if leading coefficients are 0.
+ *
+ * With m = max(degree, 10), each root has |p(z)| <= 4 m eps sum |a_i| |z|^i. For a Chebyshev series
+ * the bound is 4 m eps sum |a_i| r^i + 4 eps |z p'(z)|, with r = |z + sqrt(z^2 - 1)| >= 1. If all
+ * coefficients are real, each root is exactly real or directly followed by its exact conjugate. */
+int blocktri_zroots(int64_t degree, const blocktri_complex* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, int64_t* count);
+int blocktri_droots(int64_t degree, const double* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, int64_t* count);
+/* The same, with `errors`: for each root an estimate of its distance to a true root. May be NULL. */
+int blocktri_zrootsx(int64_t degree, const blocktri_complex* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, double* errors, int64_t* count);
+int blocktri_drootsx(int64_t degree, const double* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, double* errors, int64_t* count);
 
 #ifdef __cplusplus
 }

@@ -214,13 +214,8 @@ std::optional<Form> DenseReducer<S>::reduce_if(const std::function<bool(const St
 template <class S>
 Form DenseReducer<S>::reduce_known(int matrix_class, ConstView<S> x, ConstView<S> y) {
   // Factors far larger than A cannot be right to A's precision, and their product may overflow.
-  double excess = -kInfinity;
-  for (Index j = 0; j < x.cols(); ++j) {
-    excess = std::max(excess, std::log2(largest_part(x.columns(j, 1))) +
-                                  std::log2(largest_part(y.columns(j, 1))) - scaling_.exponent);
-  }
   bool rejected = true;
-  if (excess < 100) {
+  if (log2_of_term(x, y) < scaling_.exponent + 100) {
     const LowRank<S> term(x, y, scaling_.exponent, scaling_.norm);
     const Matrix<S> z = term.span(scaling_.norm);
     if (matrix_class != BLOCKTRI_CLASS_ALMOST_NORMAL) {

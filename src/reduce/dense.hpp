@@ -5,6 +5,9 @@
 
 namespace bt {
 
+// The largest n for which n^2 fits LAPACK's 32-bit integers.
+inline constexpr Index kLargestDenseOrder = 46340;
+
 // The norm of a matrix with finite entries, and the power of two that brings it near 1. Empty if an
 // entry is not finite.
 template <class S>

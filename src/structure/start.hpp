@@ -22,6 +22,16 @@ Matrix<S> unitary_image(const Operator<S>& b, ConstView<S> z);
 template <class S>
 Matrix<S> span_of(ConstView<S> columns);
 
+// About the base-2 logarithm of the largest entry in any x_j y_j^H, which itself may overflow.
+template <class S>
+double log2_of_term(ConstView<S> x, ConstView<S> y) {
+  double largest = -kInfinity;
+  for (Index j = 0; j < x.cols(); ++j) {
+    largest = std::max(largest, std::log2(largest_part(x.columns(j, 1))) + std::log2(largest_part(y.columns(j, 1))));
+  }
+  return largest;
+}
+
 // A term X Y^H as its thin SVD, without the singular values that are negligible beside `norm`.
 template <class S>
 struct LowRank {

@@ -1,0 +1,102 @@
+#include "reduce/replay.hpp"
+
+namespace bt {
+namespace {
+
+using kernels::kPack;
+using kernels::kPanelPacks;
+
+// Rotations held at once, about: 8 MB.
+constexpr Index kHeld = Index{1} << 18;
+
+// The columns of b in the kernel's panels. Two real columns share a lane, as real and imaginary part.
+template <class S>
+class Panels {
+ public:
+  explicit Panels(View<S> b)
+      : b_(b), count_(divide_up(b.cols(), kWidth)), lanes_(count_ * b.rows() * kPanelPacks) {
+    for_each_entry(b_, [&](Index i, Index j) {
+      *part(i, j) = std::real(b_(i, j));
+      if constexpr (kIsComplex<S>) part(i, j)[kPack] = b_(i, j).imag();
+    });
+  }
+
+  void write_back() const {
+    for_each_entry(b_, [&](Index i, Index j) {
+      b_(i, j) = as<S>({*part(i, j), kIsComplex<S> ? part(i, j)[kPack] : 0});
+    });
+  }
+
+  void apply(std::span<const kernels::Turn> turns, bool undo, const Context& context) const {
+    context.parallel(count_, [&](Index panel, Index) {
+      kernels::apply_turns(turns, undo, &lanes_[panel * b_.rows() * kPanelPacks]);
+    });
+  }
+
+ private:
+  static constexpr Index kInPack = kIsComplex<S> ? kPack : 2 * kPack;
+  static constexpr Index kWidth = kPanelPacks * kInPack;
+
+  double* part(Index i, Index j) const {
+    return &lanes_[(j / kWidth * b_.rows() + i) * kPanelPacks + j % kWidth / kInPack].parts[j % kInPack];
+  }
+
+  View<S> b_;
+  Index count_;
+  Buffer<kernels::Lanes> lanes_;
+};
+
+template <class S>
+struct Replay {
+  const Panels<S>& panels;
+  const Context& context;
+  Index sweeps;
+  Index batch;  // sweeps whose rotations are held at once
+  std::vector<kernels::Turn> turns;
+
+  void run(Sweeper& state, Index first, Index end, bool undo) {
+    context.report("apply U", ratio(undo ? sweeps - end : first, sweeps));
+    turns.clear();
+    for (Index i = first; i < end; ++i) state(i, Log(turns));
+    panels.apply(turns, undo, context);
+  }
+
+  void forward(Sweeper state) {
+    for (Index first = 0; first < sweeps; first += batch) run(state, first, std::min(first + batch, sweeps), false);
+  }
+
+  void backward(Sweeper state, Index first, Index end) {
+    while (end - first > batch) {
+      const Index middle = (first + end) / 2;
+      Sweeper later = state;
+      for (Index i = first; i < middle; ++i) later(i, Log());
+      backward(std::move(later), middle, end);
+      end = middle;
+    }
+    run(state, first, end, true);
+  }
+};
+
+}  // namespace
+
+template <class S>
+Factor<S> replay_factor(Index first, Index sweeps, Sweeper start) {
+  return [first, sweeps, start = std::move(start)](Op op, Matrix<S>& b, const Context& context) {
+    if (b.below(first).empty() || sweeps == 0) return;
+    const Panels<S> panels(b.below(first));
+    // More may be held beside a large b, which spares most of the reruns.
+    const Index batch = std::max({kHeld / b.rows(), b.cols() / 4, Index{1}});
+    Replay<S> replay{panels, context, sweeps, batch, {}};
+    if (op == Op::kAdjoint) {
+      replay.forward(start);
+    } else {
+      replay.backward(start, 0, sweeps);
+    }
+    panels.write_back();
+  };
+}
+
+template Factor<double> replay_factor(Index, Index, Sweeper);
+template Factor<Complex> replay_factor(Index, Index, Sweeper);
+
+}  // namespace bt
