@@ -55,3 +55,7 @@ set_target_properties(blocktri PROPERTIES
   VERSION ${BLOCKTRI_ABI_VERSION}.${PROJECT_VERSION} SOVERSION ${BLOCKTRI_ABI_VERSION}
   LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
 target_link_options(blocktri PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
+
+if(BLOCKTRI_COMMAND)
+  add_subdirectory(src/cli)
+endif()

@@ -20,11 +20,13 @@ int reduce_diagonal(Index n, Index k, const S* d, const S* x, Index ldx, const S
 }
 
 template <class S>
-int reduce_arrow(Index n, const S* d, const S* row, const S* column, const blocktri_options* options, blocktri_form** form) {
+int reduce_arrow(Index n, const S* d, const S* row, const S* column,
+                 const blocktri_options* options, blocktri_form** form) {
   return make_form(options, form, [&](const Context& context) {
     require_size("n", n);
     const Index border = std::max<Index>(n - 1, 0);
-    return bt::reduce_arrow(input("d", d, n), input("row", row, border), input("column", column, border), context);
+    return bt::reduce_arrow(input("d", d, n), input("row", row, border),
+                            input("column", column, border), context);
   });
 }
 
@@ -42,16 +44,17 @@ Matrix<S> lower_band(char uplo, Index n, Index kd, const S* band, Index ldband) 
     require_finite_entry("band", stored(row, col), row, col);
     lower(d, j) = upper ? conj(stored(row, col)) : stored(row, col);
     if (d == 0 && std::imag(lower(d, j)) != 0) {
-      fail(BLOCKTRI_BAD_ARGUMENT, "band has the diagonal entry ", stored(row, col), " in column ", j,
-           ": a Hermitian matrix has a real diagonal; put the rest into x and y");
+      fail(BLOCKTRI_BAD_ARGUMENT, "band has the diagonal entry ", stored(row, col), " in column ",
+           j, ": a Hermitian matrix has a real diagonal; put the rest into x and y");
     }
   });
   return lower;
 }
 
 template <class S>
-int reduce_band(char uplo, Index n, Index kd, const S* band, Index ldband, Index k, const S* x, Index ldx,
-                const S* y, Index ldy, const blocktri_options* options, blocktri_form** form) {
+int reduce_band(char uplo, Index n, Index kd, const S* band, Index ldband, Index k, const S* x,
+                Index ldx, const S* y, Index ldy, const blocktri_options* options,
+                blocktri_form** form) {
   return make_form(options, form, [&](const Context& context) {
     require_size("n", n);
     require_size("kd", kd);
@@ -63,18 +66,21 @@ int reduce_band(char uplo, Index n, Index kd, const S* band, Index ldband, Index
 }
 
 template <class S>
-int reduce_companion(Index degree, Index p, const S* coefficients, Index ld, const blocktri_options* options, blocktri_form** form) {
+int reduce_companion(Index degree, Index p, const S* coefficients, Index ld,
+                     const blocktri_options* options, blocktri_form** form) {
   return make_form(options, form, [&](const Context& context) {
     require_size("degree", degree);
     require_dense_order("p", p);
     if (p == 0) fail(BLOCKTRI_BAD_ARGUMENT, "p is 0: the coefficients must be at least 1 by 1");
     require_size("p * (degree + 1)", p * (degree + 1));
-    return bt::reduce_companion(input("coefficients", coefficients, p, p * (degree + 1), ld), context);
+    return bt::reduce_companion(input("coefficients", coefficients, p, p * (degree + 1), ld),
+                                context);
   });
 }
 
 template <class S>
-int reduce_colleague(Index degree, const S* coefficients, const blocktri_options* options, blocktri_form** form) {
+int reduce_colleague(Index degree, const S* coefficients, const blocktri_options* options,
+                     blocktri_form** form) {
   return make_form(options, form, [&](const Context& context) {
     require_size("degree", degree);
     return bt::reduce_colleague(input("coefficients", coefficients, degree + 1), context);
@@ -93,7 +99,9 @@ int reduce_operator(Index n, Callback apply, void* data, Index k, const S* start
     if (apply == nullptr) require_pointer("apply", nullptr);
     const Apply<S> product = [&](Op op, ConstView<S> x) {
       Matrix<S> y(n, x.cols());
-      const int status = y.empty() ? 0 : apply(data, op == Op::kAdjoint ? 1 : 0, x.cols(), x.col(0), x.ld(), y.col(0), y.ld());
+      const int status = y.empty() ? 0
+                                   : apply(data, op == Op::kAdjoint ? 1 : 0, x.cols(), x.col(0),
+                                           x.ld(), y.col(0), y.ld());
       if (status != 0) fail(BLOCKTRI_CALLBACK_FAILED, "apply returned ", status);
       require_finite("the y that apply wrote", y);
       return y;
@@ -108,44 +116,66 @@ int reduce_operator(Index n, Callback apply, void* data, Index k, const S* start
 
 namespace capi = bt::capi;
 
-int blocktri_zreduce_diagonal(int64_t n, int64_t k, const blocktri_complex* d, const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy, const blocktri_options* options, blocktri_form** form) {
+int blocktri_zreduce_diagonal(int64_t n, int64_t k, const blocktri_complex* d,
+                              const blocktri_complex* x, int64_t ldx, const blocktri_complex* y,
+                              int64_t ldy, const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_diagonal(n, k, d, x, ldx, y, ldy, options, form);
 }
-int blocktri_dreduce_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options, blocktri_form** form) {
+int blocktri_dreduce_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx,
+                              const double* y, int64_t ldy, const blocktri_options* options,
+                              blocktri_form** form) {
   return capi::reduce_diagonal(n, k, d, x, ldx, y, ldy, options, form);
 }
 
-int blocktri_zreduce_arrow(int64_t n, const blocktri_complex* d, const blocktri_complex* row, const blocktri_complex* column, const blocktri_options* options, blocktri_form** form) {
+int blocktri_zreduce_arrow(int64_t n, const blocktri_complex* d, const blocktri_complex* row,
+                           const blocktri_complex* column, const blocktri_options* options,
+                           blocktri_form** form) {
   return capi::reduce_arrow(n, d, row, column, options, form);
 }
-int blocktri_dreduce_arrow(int64_t n, const double* d, const double* row, const double* column, const blocktri_options* options, blocktri_form** form) {
+int blocktri_dreduce_arrow(int64_t n, const double* d, const double* row, const double* column,
+                           const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_arrow(n, d, row, column, options, form);
 }
 
-int blocktri_zreduce_band(char uplo, int64_t n, int64_t kd, const blocktri_complex* band, int64_t ldband, int64_t k, const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy, const blocktri_options* options, blocktri_form** form) {
+int blocktri_zreduce_band(char uplo, int64_t n, int64_t kd, const blocktri_complex* band,
+                          int64_t ldband, int64_t k, const blocktri_complex* x, int64_t ldx,
+                          const blocktri_complex* y, int64_t ldy, const blocktri_options* options,
+                          blocktri_form** form) {
   return capi::reduce_band(uplo, n, kd, band, ldband, k, x, ldx, y, ldy, options, form);
 }
-int blocktri_dreduce_band(char uplo, int64_t n, int64_t kd, const double* band, int64_t ldband, int64_t k, const double* x, int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options, blocktri_form** form) {
+int blocktri_dreduce_band(char uplo, int64_t n, int64_t kd, const double* band, int64_t ldband,
+                          int64_t k, const double* x, int64_t ldx, const double* y, int64_t ldy,
+                          const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_band(uplo, n, kd, band, ldband, k, x, ldx, y, ldy, options, form);
 }
 
-int blocktri_zreduce_companion(int64_t degree, int64_t p, const blocktri_complex* coefficients, int64_t ldcoefficients, const blocktri_options* options, blocktri_form** form) {
+int blocktri_zreduce_companion(int64_t degree, int64_t p, const blocktri_complex* coefficients,
+                               int64_t ldcoefficients, const blocktri_options* options,
+                               blocktri_form** form) {
   return capi::reduce_companion(degree, p, coefficients, ldcoefficients, options, form);
 }
-int blocktri_dreduce_companion(int64_t degree, int64_t p, const double* coefficients, int64_t ldcoefficients, const blocktri_options* options, blocktri_form** form) {
+int blocktri_dreduce_companion(int64_t degree, int64_t p, const double* coefficients,
+                               int64_t ldcoefficients, const blocktri_options* options,
+                               blocktri_form** form) {
   return capi::reduce_companion(degree, p, coefficients, ldcoefficients, options, form);
 }
 
-int blocktri_zreduce_colleague(int64_t degree, const blocktri_complex* coefficients, const blocktri_options* options, blocktri_form** form) {
+int blocktri_zreduce_colleague(int64_t degree, const blocktri_complex* coefficients,
+                               const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_colleague(degree, coefficients, options, form);
 }
-int blocktri_dreduce_colleague(int64_t degree, const double* coefficients, const blocktri_options* options, blocktri_form** form) {
+int blocktri_dreduce_colleague(int64_t degree, const double* coefficients,
+                               const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_colleague(degree, coefficients, options, form);
 }
 
-int blocktri_zreduce_operator(int64_t n, blocktri_zoperator apply, void* data, int64_t k, const blocktri_complex* start, int64_t ldstart, int64_t max_columns, const blocktri_options* options, blocktri_form** form) {
+int blocktri_zreduce_operator(int64_t n, blocktri_zoperator apply, void* data, int64_t k,
+                              const blocktri_complex* start, int64_t ldstart, int64_t max_columns,
+                              const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_operator(n, apply, data, k, start, ldstart, max_columns, options, form);
 }
-int blocktri_dreduce_operator(int64_t n, blocktri_doperator apply, void* data, int64_t k, const double* start, int64_t ldstart, int64_t max_columns, const blocktri_options* options, blocktri_form** form) {
+int blocktri_dreduce_operator(int64_t n, blocktri_doperator apply, void* data, int64_t k,
+                              const double* start, int64_t ldstart, int64_t max_columns,
+                              const blocktri_options* options, blocktri_form** form) {
   return capi::reduce_operator(n, apply, data, k, start, ldstart, max_columns, options, form);
 }

@@ -47,7 +47,8 @@ template <class S>
 std::vector<Complex> geev(int layout, char jobvl, char jobvr, Index n, const S* a, Index lda, S* vl,
                           Index ldvl, S* vr, Index ldvr) {
   if (layout != BLOCKTRI_ROW_MAJOR && layout != BLOCKTRI_COL_MAJOR) {
-    fail(BLOCKTRI_BAD_ARGUMENT, "layout is ", layout, ": it must be BLOCKTRI_COL_MAJOR or _ROW_MAJOR");
+    fail(BLOCKTRI_BAD_ARGUMENT, "layout is ", layout,
+         ": it must be BLOCKTRI_COL_MAJOR or _ROW_MAJOR");
   }
   const Wanted wanted{job("jobvl", jobvl), job("jobvr", jobvr)};
   const View<S> left = wanted.left ? output("vl", vl, n, n, ldvl) : View<S>();
@@ -64,7 +65,8 @@ std::vector<Complex> geev(int layout, char jobvl, char jobvr, Index n, const S* 
   const auto write = [&](ConstView<Complex> vectors, View<S> to) {
     copy(vectors, to);
     for (Index j = 0; !kIsComplex<S> && j < to.cols(); ++j) {
-      for (Index i = 0; system.values[j].imag() < 0 && i < n; ++i) to(i, j) = vectors(i, j - 1).imag();
+      for (Index i = 0; system.values[j].imag() < 0 && i < n; ++i)
+        to(i, j) = vectors(i, j - 1).imag();
     }
     if (layout == BLOCKTRI_ROW_MAJOR) transpose(to);
   };
@@ -92,7 +94,8 @@ int blocktri_eigen(const blocktri_form* form, const blocktri_options* options, b
   return capi::guarded([&] {
     const bt::Form& reduced = capi::form_of(form);
     capi::output("w", w, reduced.t.order());
-    const capi::Outputs outputs(reduced.scaling.n, reduced.t.order(), vl, ldvl, vr, ldvr, condition);
+    const capi::Outputs outputs(reduced.scaling.n, reduced.t.order(), vl, ldvl, vr, ldvr,
+                                condition);
     const bt::Eigen eigen = all_eigen(reduced, outputs.wanted, capi::context_of(options));
     std::ranges::copy(eigen.values, w);
     outputs.write(eigen, options);
@@ -106,11 +109,13 @@ int blocktri_eigenvectors(const blocktri_form* form, int64_t count, const blockt
     const bt::Form& reduced = capi::form_of(form);
     capi::require_size("count", count);
     if (count > reduced.t.order()) {
-      bt::fail(BLOCKTRI_BAD_ARGUMENT, "count is ", count, ": T has ", reduced.t.order(), " eigenvalues");
+      bt::fail(BLOCKTRI_BAD_ARGUMENT, "count is ", count, ": T has ", reduced.t.order(),
+               " eigenvalues");
     }
     const capi::Outputs outputs(reduced.scaling.n, count, vl, ldvl, vr, ldvr, condition);
     const std::vector<bt::Complex> values = capi::values("w", w, count);
-    outputs.write(selected_eigen(reduced, values, outputs.wanted, capi::context_of(options)), options);
+    outputs.write(selected_eigen(reduced, values, outputs.wanted, capi::context_of(options)),
+                  options);
   });
 }
 
@@ -142,7 +147,8 @@ int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* 
     capi::require_dense_order("n", n);
     capi::output("wr", wr, n);
     capi::output("wi", wi, n);
-    for (const bt::Complex value : capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr)) {
+    for (const bt::Complex value :
+         capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr)) {
       *wr++ = value.real();
       *wi++ = value.imag();
     }

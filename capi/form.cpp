@@ -6,7 +6,8 @@ namespace {
 
 template <class S>
 void write_part(const Form& form, Range rows, Range cols, View<S> to) {
-  for_each_entry(to, [&](Index i, Index j) { to(i, j) = as<S>(form.t(rows.first + i, cols.first + j)); });
+  for_each_entry(
+      to, [&](Index i, Index j) { to(i, j) = as<S>(form.t(rows.first + i, cols.first + j)); });
   scale2(to, form.scaling.exponent);
 }
 
@@ -48,7 +49,8 @@ int get_band(const blocktri_form* handle, Index kl, Index ku, S* band, Index ldb
            " and ", upper);
     }
     const View<S> to = output("band", band, kl + ku + 1, form.t.order(), ldband);
-    for (Index j = 0; j < to.cols(); ++j) write_part(form, {j - ku, to.rows()}, {j, 1}, to.columns(j, 1));
+    for (Index j = 0; j < to.cols(); ++j)
+      write_part(form, {j - ku, to.rows()}, {j, 1}, to.columns(j, 1));
   });
 }
 

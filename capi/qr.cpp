@@ -13,18 +13,22 @@ int blocktri_qr_create(const blocktri_form* form, int start, blocktri_qr** qr) {
     capi::require_pointer("qr", qr);
     *qr = nullptr;
     if (start != BLOCKTRI_QR_FROM_BLOCKS && start != BLOCKTRI_QR_FROM_HESSENBERG) {
-      bt::fail(BLOCKTRI_BAD_ARGUMENT, "start is ", start, ": it must be a BLOCKTRI_QR_FROM_ constant");
+      bt::fail(BLOCKTRI_BAD_ARGUMENT, "start is ", start,
+               ": it must be a BLOCKTRI_QR_FROM_ constant");
     }
     const bt::Form& reduced = capi::form_of(form);
     capi::require_dense_order("the order of form", reduced.t.order());
-    *qr = std::make_unique<blocktri_qr>(blocktri_qr{{reduced, start == BLOCKTRI_QR_FROM_HESSENBERG}}).release();
+    *qr =
+        std::make_unique<blocktri_qr>(blocktri_qr{{reduced, start == BLOCKTRI_QR_FROM_HESSENBERG}})
+            .release();
   });
 }
 
 int blocktri_qr_step(blocktri_qr* qr, const blocktri_complex* shift) {
   return capi::guarded([&] {
     capi::require_pointer("qr", qr);
-    qr->process.step(shift == nullptr ? std::nullopt : std::optional(capi::values("shift", shift, 1)[0]));
+    qr->process.step(shift == nullptr ? std::nullopt
+                                      : std::optional(capi::values("shift", shift, 1)[0]));
   });
 }
 
@@ -46,9 +50,11 @@ int blocktri_qr_get(const blocktri_qr* qr, blocktri_complex* a, int64_t lda, blo
     bt::copy(process.matrix(), to);
     bt::scale2(to, process.exponent());
     if (x == nullptr && y == nullptr) return;
-    if (!process.c()) bt::fail(BLOCKTRI_NOT_AVAILABLE, "no C is known for this process: pass NULL for x and y");
+    if (!process.c())
+      bt::fail(BLOCKTRI_NOT_AVAILABLE, "no C is known for this process: pass NULL for x and y");
     const bt::Factors& c = *process.c();
-    capi::write_factors<bt::Complex>(c.x, c.y, process.exponent(), capi::output("x", x, n, c.x.cols(), ldx),
+    capi::write_factors<bt::Complex>(c.x, c.y, process.exponent(),
+                                     capi::output("x", x, n, c.x.cols(), ldx),
                                      capi::output("y", y, n, c.x.cols(), ldy));
   });
 }

@@ -20,7 +20,8 @@ void report_hits(const std::vector<Index>& hits, const std::vector<Complex>& shi
   write_outcome(options, outcome);
   if (hits.empty()) return;
   fail(BLOCKTRI_SINGULAR, "shifts[", hits[0], "] = ", shifts[hits[0]], " hits an eigenvalue (",
-       hits.size(), " of ", shifts.size(), " shifts do): those results are NaN, the others are valid");
+       hits.size(), " of ", shifts.size(),
+       " shifts do): those results are NaN, the others are valid");
 }
 
 template <class S>
@@ -58,7 +59,8 @@ int response(const blocktri_form* handle, Index m, const S* b, Index ldb, Index 
     const std::vector<Complex> points = shifts_of(count, shifts);
     Matrix<Complex> inputs(input("b", b, form.scaling.n, m, ldb));
     const Matrix<Complex> outputs(input("c", c, p, form.scaling.n, ldc));
-    report_hits(bt::response(form, std::move(inputs), outputs, points, to, context), points, options);
+    report_hits(bt::response(form, std::move(inputs), outputs, points, to, context), points,
+                options);
   });
 }
 
@@ -103,8 +105,9 @@ int blocktri_zresponse(const blocktri_form* form, int64_t m, const blocktri_comp
                        blocktri_complex* g) {
   return capi::response(form, m, b, ldb, p, c, ldc, count, shifts, options, g);
 }
-int blocktri_dresponse(const blocktri_form* form, int64_t m, const double* b, int64_t ldb, int64_t p,
-                       const double* c, int64_t ldc, int64_t count, const blocktri_complex* shifts,
-                       const blocktri_options* options, blocktri_complex* g) {
+int blocktri_dresponse(const blocktri_form* form, int64_t m, const double* b, int64_t ldb,
+                       int64_t p, const double* c, int64_t ldc, int64_t count,
+                       const blocktri_complex* shifts, const blocktri_options* options,
+                       blocktri_complex* g) {
   return capi::response(form, m, b, ldb, p, c, ldc, count, shifts, options, g);
 }

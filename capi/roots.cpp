@@ -7,20 +7,24 @@ namespace bt::capi {
 namespace {
 
 template <class S>
-int rootsx(Index degree, const S* coefficients, int basis, const blocktri_options* options, Complex* roots, double* errors, Index* count) {
+int rootsx(Index degree, const S* coefficients, int basis, const blocktri_options* options,
+           Complex* roots, double* errors, Index* count) {
   return guarded([&] {
     require_pointer("count", count);
     *count = 0;
     require_size("degree", degree);
     output("roots", roots, degree);
     if (basis != BLOCKTRI_MONOMIAL && basis != BLOCKTRI_CHEBYSHEV) {
-      fail(BLOCKTRI_BAD_ARGUMENT, "basis is ", basis, ": it must be BLOCKTRI_MONOMIAL or BLOCKTRI_CHEBYSHEV");
+      fail(BLOCKTRI_BAD_ARGUMENT, "basis is ", basis,
+           ": it must be BLOCKTRI_MONOMIAL or BLOCKTRI_CHEBYSHEV");
     }
     std::vector<Complex> a = values("coefficients", coefficients, degree + 1);
     if (std::ranges::count(a, 0.0) == degree + 1) {
-      fail(BLOCKTRI_BAD_ARGUMENT, "coefficients are all zero: every number is a root of that polynomial");
+      fail(BLOCKTRI_BAD_ARGUMENT,
+           "coefficients are all zero: every number is a root of that polynomial");
     }
-    const std::vector<Root> found = polynomial_roots(std::move(a), basis == BLOCKTRI_CHEBYSHEV, context_of(options));
+    const std::vector<Root> found =
+        polynomial_roots(std::move(a), basis == BLOCKTRI_CHEBYSHEV, context_of(options));
     std::ranges::transform(found, roots, &Root::value);
     if (errors != nullptr) std::ranges::transform(found, errors, &Root::error);
     *count = std::ssize(found);
@@ -28,7 +32,8 @@ int rootsx(Index degree, const S* coefficients, int basis, const blocktri_option
 }
 
 template <class S>
-int roots(Index degree, const S* coefficients, int basis, const blocktri_options* options, Complex* values, Index* count) {
+int roots(Index degree, const S* coefficients, int basis, const blocktri_options* options,
+          Complex* values, Index* count) {
   return rootsx(degree, coefficients, basis, options, values, nullptr, count);
 }
 
@@ -37,16 +42,22 @@ int roots(Index degree, const S* coefficients, int basis, const blocktri_options
 
 namespace capi = bt::capi;
 
-int blocktri_zroots(int64_t degree, const blocktri_complex* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, int64_t* count) {
+int blocktri_zroots(int64_t degree, const blocktri_complex* coefficients, int basis,
+                    const blocktri_options* options, blocktri_complex* roots, int64_t* count) {
   return capi::roots(degree, coefficients, basis, options, roots, count);
 }
-int blocktri_droots(int64_t degree, const double* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, int64_t* count) {
+int blocktri_droots(int64_t degree, const double* coefficients, int basis,
+                    const blocktri_options* options, blocktri_complex* roots, int64_t* count) {
   return capi::roots(degree, coefficients, basis, options, roots, count);
 }
 
-int blocktri_zrootsx(int64_t degree, const blocktri_complex* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, double* errors, int64_t* count) {
+int blocktri_zrootsx(int64_t degree, const blocktri_complex* coefficients, int basis,
+                     const blocktri_options* options, blocktri_complex* roots, double* errors,
+                     int64_t* count) {
   return capi::rootsx(degree, coefficients, basis, options, roots, errors, count);
 }
-int blocktri_drootsx(int64_t degree, const double* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, double* errors, int64_t* count) {
+int blocktri_drootsx(int64_t degree, const double* coefficients, int basis,
+                     const blocktri_options* options, blocktri_complex* roots, double* errors,
+                     int64_t* count) {
   return capi::rootsx(degree, coefficients, basis, options, roots, errors, count);
 }

@@ -41,9 +41,9 @@ enum {
   BLOCKTRI_NOT_FINITE = 2,
   BLOCKTRI_TOO_LARGE = 3,
   BLOCKTRI_NO_MEMORY = 4,
-  BLOCKTRI_CANCELLED = 5,       /* the progress callback asked to stop */
-  BLOCKTRI_NOT_AVAILABLE = 6,   /* the form does not have what was asked for */
-  BLOCKTRI_SINGULAR = 7,        /* a shift hits an eigenvalue, or a leading coefficient is singular */
+  BLOCKTRI_CANCELLED = 5,     /* the progress callback asked to stop */
+  BLOCKTRI_NOT_AVAILABLE = 6, /* the form does not have what was asked for */
+  BLOCKTRI_SINGULAR = 7,      /* a shift hits an eigenvalue, or a leading coefficient is singular */
   BLOCKTRI_NO_CONVERGENCE = 8,  /* an iteration and its fallback both failed */
   BLOCKTRI_CALLBACK_FAILED = 9, /* the operator callback returned nonzero */
   BLOCKTRI_OUT_OF_RANGE = 10,   /* the result would overflow, or drown in underflow */
@@ -118,9 +118,10 @@ typedef struct blocktri_outcome {
 /* Zero is the default in every field. */
 typedef struct blocktri_options {
   int64_t size;
-  double tolerance;  /* the most that may be dropped from A, relative to |A|; below 1; 0 is 8 m eps */
-  int64_t route;     /* BLOCKTRI_ROUTE_AUTO or BLOCKTRI_ROUTE_LANCZOS */
-  int64_t method;    /* BLOCKTRI_METHOD_* */
+  double
+      tolerance;  /* the most that may be dropped from A, relative to |A|; below 1; 0 is 8 m eps */
+  int64_t route;  /* BLOCKTRI_ROUTE_AUTO or BLOCKTRI_ROUTE_LANCZOS */
+  int64_t method; /* BLOCKTRI_METHOD_* */
   int64_t discard_u; /* nonzero: keep only T; calls that need U give BLOCKTRI_NOT_AVAILABLE */
   int64_t threads;   /* for our kernels, at most 1024; 0 is OpenMP's default */
   int64_t max_rank;  /* the search gives up on a commutator of higher rank; 0 is 128 */
@@ -131,13 +132,13 @@ typedef struct blocktri_options {
 
 typedef struct blocktri_report {
   int64_t size;
-  int64_t n;              /* the order of A */
-  int64_t columns;        /* the order of T: n, or less in a partial form */
-  int64_t is_real;        /* U and T are real */
-  int64_t matrix_class;   /* BLOCKTRI_CLASS_* */
-  int64_t rank;           /* of the curve's equation at A; of the commutator where there is no curve */
-  int64_t route;          /* BLOCKTRI_ROUTE_* */
-  int64_t restarts;       /* the number of places where T splits */
+  int64_t n;            /* the order of A */
+  int64_t columns;      /* the order of T: n, or less in a partial form */
+  int64_t is_real;      /* U and T are real */
+  int64_t matrix_class; /* BLOCKTRI_CLASS_* */
+  int64_t rank;     /* of the curve's equation at A; of the commutator where there is no curve */
+  int64_t route;    /* BLOCKTRI_ROUTE_* */
+  int64_t restarts; /* the number of places where T splits */
   int64_t largest_block;
   int64_t block_bound;    /* the largest block that the theorems allow for what was found */
   int64_t blocks_grew;    /* rounding pushed largest_block beyond block_bound */
@@ -229,39 +230,62 @@ int blocktri_dclassify(int64_t n, const double* a, int64_t lda, const blocktri_o
                        blocktri_report* report);
 
 /* ---- Compact inputs ----
- * O(n^2) time and O(n k) memory, with the bounds of the dense reduction. U is kept as the inputs, and
- * its rotations are made again when it is applied. A diagonal on no line, circle or ellipse, and an
- * input whose parts mostly cancel, is formed and takes the dense route. */
+ * O(n^2) time and O(n k) memory, with the bounds of the dense reduction. U is kept as the inputs,
+ * and its rotations are made again when it is applied. A diagonal on no line, circle or ellipse,
+ * and an input whose parts mostly cancel, is formed and takes the dense route. */
 
 /* diag(d) + X Y^H. d: n values. x and y: n by k. */
-int blocktri_zreduce_diagonal(int64_t n, int64_t k, const blocktri_complex* d, const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
-int blocktri_dreduce_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
+int blocktri_zreduce_diagonal(int64_t n, int64_t k, const blocktri_complex* d,
+                              const blocktri_complex* x, int64_t ldx, const blocktri_complex* y,
+                              int64_t ldy, const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx,
+                              const double* y, int64_t ldy, const blocktri_options* options,
+                              blocktri_form** form);
 /* The arrow matrix with diagonal d (n values), A(0, j) = row[j - 1] and A(j, 0) = column[j - 1]. */
-int blocktri_zreduce_arrow(int64_t n, const blocktri_complex* d, const blocktri_complex* row, const blocktri_complex* column, const blocktri_options* options, blocktri_form** form);
-int blocktri_dreduce_arrow(int64_t n, const double* d, const double* row, const double* column, const blocktri_options* options, blocktri_form** form);
+int blocktri_zreduce_arrow(int64_t n, const blocktri_complex* d, const blocktri_complex* row,
+                           const blocktri_complex* column, const blocktri_options* options,
+                           blocktri_form** form);
+int blocktri_dreduce_arrow(int64_t n, const double* d, const double* row, const double* column,
+                           const blocktri_options* options, blocktri_form** form);
 /* H + X Y^H. band, kd + 1 by n, holds the 'L'ower or 'U'pper band of the Hermitian H as in zhbev; a
  * diagonal entry that is not real is refused. x and y: n by k. */
-int blocktri_zreduce_band(char uplo, int64_t n, int64_t kd, const blocktri_complex* band, int64_t ldband, int64_t k, const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
-int blocktri_dreduce_band(char uplo, int64_t n, int64_t kd, const double* band, int64_t ldband, int64_t k, const double* x, int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options, blocktri_form** form);
-/* The block companion matrix of C_0 + C_1 z + ... + C_degree z^degree, of order p * degree: identity
- * blocks below the diagonal, and -C_i C_degree^-1 down the last block column. coefficients, p by
- * p * (degree + 1), is [C_0, C_1, ...]; p is at least 1. A singular C_degree is BLOCKTRI_SINGULAR. */
-int blocktri_zreduce_companion(int64_t degree, int64_t p, const blocktri_complex* coefficients, int64_t ldcoefficients, const blocktri_options* options, blocktri_form** form);
-int blocktri_dreduce_companion(int64_t degree, int64_t p, const double* coefficients, int64_t ldcoefficients, const blocktri_options* options, blocktri_form** form);
+int blocktri_zreduce_band(char uplo, int64_t n, int64_t kd, const blocktri_complex* band,
+                          int64_t ldband, int64_t k, const blocktri_complex* x, int64_t ldx,
+                          const blocktri_complex* y, int64_t ldy, const blocktri_options* options,
+                          blocktri_form** form);
+int blocktri_dreduce_band(char uplo, int64_t n, int64_t kd, const double* band, int64_t ldband,
+                          int64_t k, const double* x, int64_t ldx, const double* y, int64_t ldy,
+                          const blocktri_options* options, blocktri_form** form);
+/* The block companion matrix of C_0 + C_1 z + ... + C_degree z^degree, of order p * degree:
+ * identity blocks below the diagonal, and -C_i C_degree^-1 down the last block column.
+ * coefficients, p by p * (degree + 1), is [C_0, C_1, ...]; p is at least 1. A singular C_degree is
+ * BLOCKTRI_SINGULAR. */
+int blocktri_zreduce_companion(int64_t degree, int64_t p, const blocktri_complex* coefficients,
+                               int64_t ldcoefficients, const blocktri_options* options,
+                               blocktri_form** form);
+int blocktri_dreduce_companion(int64_t degree, int64_t p, const double* coefficients,
+                               int64_t ldcoefficients, const blocktri_options* options,
+                               blocktri_form** form);
 /* The colleague matrix of c_0 T_0 + ... + c_n T_n, n = degree: zero diagonal, off-diagonals
  * 1/sqrt(2), 1/2, 1/2, ..., and -[sqrt(2) c_0, c_1, ..., c_(n-1)] / (2 c_n) added to its last row.
  * For n = 1 it is -c_0 / c_1. coefficients: degree + 1 values. c_n = 0 is BLOCKTRI_SINGULAR. */
-int blocktri_zreduce_colleague(int64_t degree, const blocktri_complex* coefficients, const blocktri_options* options, blocktri_form** form);
-int blocktri_dreduce_colleague(int64_t degree, const double* coefficients, const blocktri_options* options, blocktri_form** form);
+int blocktri_zreduce_colleague(int64_t degree, const blocktri_complex* coefficients,
+                               const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_colleague(int64_t degree, const double* coefficients,
+                               const blocktri_options* options, blocktri_form** form);
 
 /* ---- Matrix-free input ----
- * Two-sided block Lanczos from start, n by k, on the operator that apply(data, ...) applies. It runs
- * to the end if max_columns is 0 or at least n. Otherwise it stops at the last whole block within
- * max_columns, and returns a partial form: U is n by c and T = U^H A U. With k = 0 a complete run
- * searches for the structure, and a partial one starts from a random vector. A callback whose two
- * products are not adjoint to each other is refused. */
-int blocktri_zreduce_operator(int64_t n, blocktri_zoperator apply, void* data, int64_t k, const blocktri_complex* start, int64_t ldstart, int64_t max_columns, const blocktri_options* options, blocktri_form** form);
-int blocktri_dreduce_operator(int64_t n, blocktri_doperator apply, void* data, int64_t k, const double* start, int64_t ldstart, int64_t max_columns, const blocktri_options* options, blocktri_form** form);
+ * Two-sided block Lanczos from start, n by k, on the operator that apply(data, ...) applies. It
+ * runs to the end if max_columns is 0 or at least n. Otherwise it stops at the last whole block
+ * within max_columns, and returns a partial form: U is n by c and T = U^H A U. With k = 0 a
+ * complete run searches for the structure, and a partial one starts from a random vector. A
+ * callback whose two products are not adjoint to each other is refused. */
+int blocktri_zreduce_operator(int64_t n, blocktri_zoperator apply, void* data, int64_t k,
+                              const blocktri_complex* start, int64_t ldstart, int64_t max_columns,
+                              const blocktri_options* options, blocktri_form** form);
+int blocktri_dreduce_operator(int64_t n, blocktri_doperator apply, void* data, int64_t k,
+                              const double* start, int64_t ldstart, int64_t max_columns,
+                              const blocktri_options* options, blocktri_form** form);
 
 /* ---- Reading a form ----
  * c stands for the report's `columns`. */
@@ -271,7 +295,8 @@ int blocktri_get_report(const blocktri_form* form, blocktri_report* report);
 int64_t blocktri_block_count(const blocktri_form* form);
 /* sizes: blocktri_block_count(form) entries. */
 int blocktri_block_sizes(const blocktri_form* form, int64_t* sizes);
-/* rows: the report's `restarts` entries, each the first row of an uncoupled part after the first. */
+/* rows: the report's `restarts` entries, each the first row of an uncoupled part after the first.
+ */
 int blocktri_splits(const blocktri_form* form, int64_t* rows);
 
 /* t: c by c. */
@@ -298,8 +323,8 @@ int blocktri_zapply_u(const blocktri_form* form, int adjoint, int64_t nrhs,
                       blocktri_complex* x, int64_t ldx);
 int blocktri_dapply_u(const blocktri_form* form, int adjoint, int64_t nrhs, const double* b,
                       int64_t ldb, const blocktri_options* options, double* x, int64_t ldx);
-/* x and y, each n by the report's c_rank, with C = X Y^H and A^H A - A A^H = C A - A C. If `reduced`
- * is nonzero, the factors of U^H C U. BLOCKTRI_NOT_AVAILABLE where c_rank is -1. */
+/* x and y, each n by the report's c_rank, with C = X Y^H and A^H A - A A^H = C A - A C. If
+ * `reduced` is nonzero, the factors of U^H C U. BLOCKTRI_NOT_AVAILABLE where c_rank is -1. */
 int blocktri_zget_c(const blocktri_form* form, int reduced, blocktri_complex* x, int64_t ldx,
                     blocktri_complex* y, int64_t ldy);
 int blocktri_dget_c(const blocktri_form* form, int reduced, double* x, int64_t ldx, double* y,
@@ -315,12 +340,13 @@ int blocktri_dget_c(const blocktri_form* form, int reduced, double* x, int64_t l
 /* w: c values. O(n^2) time and O(n) memory at a fixed block size. */
 int blocktri_eigenvalues(const blocktri_form* form, const blocktri_options* options,
                          blocktri_complex* w);
-/* w: c values. vl and vr: n by c. condition: c values 1 / |y^H x|. Each of the three may be NULL. */
+/* w: c values. vl and vr: n by c. condition: c values 1 / |y^H x|. Each of the three may be NULL.
+ */
 int blocktri_eigen(const blocktri_form* form, const blocktri_options* options, blocktri_complex* w,
                    blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr,
                    double* condition);
-/* The same for `count` chosen eigenvalues w, at most c. A value given twice gets independent vectors
- * if it has them. A value that is not an eigenvalue to working precision is refused. */
+/* The same for `count` chosen eigenvalues w, at most c. A value given twice gets independent
+ * vectors if it has them. A value that is not an eigenvalue to working precision is refused. */
 int blocktri_eigenvectors(const blocktri_form* form, int64_t count, const blocktri_complex* w,
                           const blocktri_options* options, blocktri_complex* vl, int64_t ldvl,
                           blocktri_complex* vr, int64_t ldvr, double* condition);
@@ -343,7 +369,8 @@ int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* 
  * the outcome name the first such index. For a partial form the inverse is U (s I - T)^-1 U^H. */
 
 /* x, n by nrhs * count, holds (s I - A)^-1 b for each shift side by side; b is n by nrhs. Nonzero
- * `adjoint` solves with (s I - A)^H. Nonzero `reduced` solves with T and c rows, at O(n) a shift. */
+ * `adjoint` solves with (s I - A)^H. Nonzero `reduced` solves with T and c rows, at O(n) a shift.
+ */
 int blocktri_zsolve(const blocktri_form* form, int adjoint, int reduced, int64_t nrhs,
                     const blocktri_complex* b, int64_t ldb, int64_t count,
                     const blocktri_complex* shifts, const blocktri_options* options,
@@ -351,14 +378,16 @@ int blocktri_zsolve(const blocktri_form* form, int adjoint, int reduced, int64_t
 int blocktri_dsolve(const blocktri_form* form, int adjoint, int reduced, int64_t nrhs,
                     const double* b, int64_t ldb, int64_t count, const double* shifts,
                     const blocktri_options* options, double* x, int64_t ldx);
-/* g, p by m by count and contiguous, holds C (shifts[i] I - A)^-1 B; b is n by m and c is p by n. */
+/* g, p by m by count and contiguous, holds C (shifts[i] I - A)^-1 B; b is n by m and c is p by n.
+ */
 int blocktri_zresponse(const blocktri_form* form, int64_t m, const blocktri_complex* b, int64_t ldb,
                        int64_t p, const blocktri_complex* c, int64_t ldc, int64_t count,
                        const blocktri_complex* shifts, const blocktri_options* options,
                        blocktri_complex* g);
-int blocktri_dresponse(const blocktri_form* form, int64_t m, const double* b, int64_t ldb, int64_t p,
-                       const double* c, int64_t ldc, int64_t count, const blocktri_complex* shifts,
-                       const blocktri_options* options, blocktri_complex* g);
+int blocktri_dresponse(const blocktri_form* form, int64_t m, const double* b, int64_t ldb,
+                       int64_t p, const double* c, int64_t ldc, int64_t count,
+                       const blocktri_complex* shifts, const blocktri_options* options,
+                       blocktri_complex* g);
 /* values: log det(s I - T), with the imaginary part in [-pi, pi]; -Inf for a zero determinant. */
 int blocktri_logdet(const blocktri_form* form, int64_t count, const blocktri_complex* shifts,
                     const blocktri_options* options, blocktri_complex* values);
@@ -383,16 +412,24 @@ void blocktri_qr_free(blocktri_qr* qr);
 
 /* ---- Polynomial roots ----
  * coefficients: degree + 1 values, ascending, not all zero. basis: BLOCKTRI_MONOMIAL or _CHEBYSHEV.
- * roots: room for `degree` values. count: how many were written, fewer if leading coefficients are 0.
+ * roots: room for `degree` values. count: how many were written, fewer if leading coefficients are
+ * 0.
  *
  * With m = max(degree, 10), each root has |p(z)| <= 4 m eps sum |a_i| |z|^i. For a Chebyshev series
  * the bound is 4 m eps sum |a_i| r^i + 4 eps |z p'(z)|, with r = |z + sqrt(z^2 - 1)| >= 1. If all
  * coefficients are real, each root is exactly real or directly followed by its exact conjugate. */
-int blocktri_zroots(int64_t degree, const blocktri_complex* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, int64_t* count);
-int blocktri_droots(int64_t degree, const double* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, int64_t* count);
-/* The same, with `errors`: for each root an estimate of its distance to a true root. May be NULL. */
-int blocktri_zrootsx(int64_t degree, const blocktri_complex* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, double* errors, int64_t* count);
-int blocktri_drootsx(int64_t degree, const double* coefficients, int basis, const blocktri_options* options, blocktri_complex* roots, double* errors, int64_t* count);
+int blocktri_zroots(int64_t degree, const blocktri_complex* coefficients, int basis,
+                    const blocktri_options* options, blocktri_complex* roots, int64_t* count);
+int blocktri_droots(int64_t degree, const double* coefficients, int basis,
+                    const blocktri_options* options, blocktri_complex* roots, int64_t* count);
+/* The same, with `errors`: for each root an estimate of its distance to a true root. May be NULL.
+ */
+int blocktri_zrootsx(int64_t degree, const blocktri_complex* coefficients, int basis,
+                     const blocktri_options* options, blocktri_complex* roots, double* errors,
+                     int64_t* count);
+int blocktri_drootsx(int64_t degree, const double* coefficients, int basis,
+                     const blocktri_options* options, blocktri_complex* roots, double* errors,
+                     int64_t* count);
 
 #ifdef __cplusplus
 }

@@ -10,7 +10,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace bt::kernels::HWY_NAMESPACE {
 
-
 HWY_INLINE void trade(Mask mask, Cx& a, Cx& b) {
   const Cx old = a;
   a = select(mask, b, a);
@@ -70,7 +69,8 @@ void newton_lanes(const BandRows& band, const Lanes& shifts, Lanes& corrections,
         }
       }
       least = hn::Min(least, size);
-      const Cx inverse = times(splat(1.0) / hn::Max(size, splat(1e-200)), conjugate(pivot[0].value));
+      const Cx inverse =
+          times(splat(1.0) / hn::Max(size, splat(1e-200)), conjugate(pivot[0].value));
       sum = add_times(sum, pivot[0].slope, inverse);
       BT_UNROLL for (Size i = 0; i < kl; ++i) {
         Dual* other = window + i * width;
@@ -181,14 +181,17 @@ void solve_adjoint(const BandRows& band, const Lanes* factors, Lanes* x, Cx* win
   for (Size j = band.n - 1; j >= 0; --j) {
     const Lanes* lower = factors + j * band.factor_stride() + width;
     Cx pivot = get(x[j], lane);
-    for (Size i = 0; i < band.kl; ++i) pivot = sub_conj_times(pivot, get(lower[i], lane), window[i]);
-    for (Size i = band.kl - 1; i >= 0; --i) trade(traded(lower[band.kl + i], lane), pivot, window[i]);
+    for (Size i = 0; i < band.kl; ++i)
+      pivot = sub_conj_times(pivot, get(lower[i], lane), window[i]);
+    for (Size i = band.kl - 1; i >= 0; --i)
+      trade(traded(lower[band.kl + i], lane), pivot, window[i]);
     if (j + band.kl < band.n) put(pivot, x[j + band.kl], lane);
   }
   for (Size i = 0; i < std::min(band.kl, band.n); ++i) put(window[i], x[i], lane);
 }
 
-void solve_lanes(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x, Lanes* scratch) {
+void solve_lanes(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x,
+                 Lanes* scratch) {
   for (Size lane = 0; lane < kPack; lane += kLanes) {
     (adjoint ? solve_adjoint : solve_plain)(band, factors, x, reinterpret_cast<Cx*>(scratch), lane);
   }
@@ -207,10 +210,12 @@ HWY_EXPORT(solve_lanes);
 void newton_corrections(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch) {
   BT_DISPATCH(newton_any)(band, z, corrections, scratch);
 }
-void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* factors, Lanes* scratch) {
+void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* factors,
+                 Lanes* scratch) {
   BT_DISPATCH(factor_lanes)(band, z, floor, factors, scratch);
 }
-void band_solve(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x, Lanes* scratch) {
+void band_solve(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x,
+                Lanes* scratch) {
   BT_DISPATCH(solve_lanes)(band, factors, adjoint, x, scratch);
 }
 

@@ -27,7 +27,8 @@ struct BandRows {
 void newton_corrections(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch);
 
 // Pivots of modulus below `floor` are raised to it.
-void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* factors, Lanes* scratch);
+void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* factors,
+                 Lanes* scratch);
 
 // Overwrites x, n packs, with (zI - T)^-1 x or (zI - T)^-H x.
 void band_solve(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x, Lanes* scratch);

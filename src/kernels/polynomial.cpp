@@ -17,7 +17,8 @@ void repulsion_lanes(const std::complex<double>* points, Size n, const Lanes& sh
     Vec squares = splat(0.0);
     for (Size j = 0; j < n; ++j) {
       const Cx apart = minus(z, entry(points[j]));
-      const Vec square = hn::MulAdd(apart.re, apart.re, hn::MulAdd(apart.im, apart.im, splat(1e-290)));
+      const Vec square =
+          hn::MulAdd(apart.re, apart.re, hn::MulAdd(apart.im, apart.im, splat(1e-290)));
       const Vec weight = hn::IfThenZeroElse(countdown == splat(0.0), splat(1.0) / square);
       sum = {hn::MulAdd(weight, apart.re, sum.re), hn::NegMulAdd(weight, apart.im, sum.im)};
       squares = squares + weight;
@@ -50,7 +51,8 @@ void horner_lanes(const Coefficient* a, Size count, Evaluation& at) {
   }
 }
 
-// Clenshaw's b_k = a_k + 2z b_(k+1) - b_(k+2) and its derivative, each divided by radius^(degree - k).
+// Clenshaw's b_k = a_k + 2z b_(k+1) - b_(k+2) and its derivative, each divided by radius^(degree -
+// k).
 struct Clenshaw {
   Vec shrink;
   Vec weight;
@@ -63,8 +65,10 @@ struct Clenshaw {
     const Vec rate = splat(factor) * shrink;
     const Vec back = hn::Neg(shrink * shrink);
     const Cx scaled = times(rate, z);
-    const Cx next_slope = add_times(add_scaled(times(back, slope[1]), rate, value[0]), scaled, slope[0]);
-    const Cx next = add_times(add_scaled(times(back, value[1]), weight, splat(a.re, a.im)), scaled, value[0]);
+    const Cx next_slope =
+        add_times(add_scaled(times(back, slope[1]), rate, value[0]), scaled, slope[0]);
+    const Cx next =
+        add_times(add_scaled(times(back, value[1]), weight, splat(a.re, a.im)), scaled, value[0]);
     value[1] = value[0];
     slope[1] = slope[0];
     value[0] = next;

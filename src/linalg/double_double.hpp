@@ -28,7 +28,9 @@ class WideComplex {
   WideComplex() = default;
   explicit WideComplex(Complex z) : re_{z.real()}, im_{z.imag()} {}
 
-  WideComplex operator+(const WideComplex& other) const { return {re_ + other.re_, im_ + other.im_}; }
+  WideComplex operator+(const WideComplex& other) const {
+    return {re_ + other.re_, im_ + other.im_};
+  }
   WideComplex operator*(Complex z) const {
     return {re_ * z.real() + im_ * -z.imag(), re_ * z.imag() + im_ * z.real()};
   }

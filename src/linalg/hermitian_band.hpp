@@ -48,7 +48,8 @@ class HermitianBand {
     g.from_right(m(p + 1, p), m(p + 1, p + 1));
     const Index last = std::min(p + width_ + 1, order() - 1);
     for (Index i = p + 2; i <= last; ++i) g.from_right(m(i, p), m(i, p + 1));
-    for (Index l = 0; l < generators_.rows(); ++l) g.from_left(generators_(l, p), generators_(l, p + 1));
+    for (Index l = 0; l < generators_.rows(); ++l)
+      g.from_left(generators_(l, p), generators_(l, p + 1));
   }
 
   // Zeroes entry (i, j), and each bulge that this makes in turn. Tells seen(p, g) of each rotation.

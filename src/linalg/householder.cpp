@@ -46,7 +46,8 @@ S make_reflector(S* x, Index length) {
 }
 
 template <class S>
-Reflectors<S>::Reflectors(Matrix<S> tails, const S* tau) : v(std::move(tails)), t(count(), count()) {
+Reflectors<S>::Reflectors(Matrix<S> tails, const S* tau)
+    : v(std::move(tails)), t(count(), count()) {
   for (Index j = 0; j < count(); ++j) {
     std::fill_n(v.col(j), j, S{0});
     v(j, j) = 1;

@@ -1,4 +1,5 @@
-// Dense factorizations from LAPACK. Each works on a padded copy that it owns, and throws on failure.
+// Dense factorizations from LAPACK. Each works on a padded copy that it owns, and throws on
+// failure.
 #pragma once
 
 #include <vector>

@@ -8,12 +8,14 @@ namespace {
 using kernels::kPack;
 using kernels::kStrip;
 
-// Strips dealt to a thread at a time. A strip always goes to the same thread, and stays in its cache.
+// Strips dealt to a thread at a time. A strip always goes to the same thread, and stays in its
+// cache.
 constexpr Index kDeal = 4;
 // Below this many multiply-adds a pass is over before a second thread has started.
 constexpr Index kParallelWork = 100000;
 
-// Columns of a thin matrix in groups of up to `group`, each group tile by tile as the kernel reads it.
+// Columns of a thin matrix in groups of up to `group`, each group tile by tile as the kernel reads
+// it.
 template <class S>
 class Packed {
  public:

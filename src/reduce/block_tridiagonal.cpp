@@ -39,7 +39,8 @@ Matrix<S> Pieces<S>::corner(Index first, Index end) const {
   Matrix<S> part(end - first, end - first);
   for (Index p = std::ssize(list_) - 1; p >= 0; --p) {
     const Piece& piece = list_[p];
-    if (std::max(piece.row + piece.entries.rows(), piece.col + piece.entries.cols()) <= first) break;
+    if (std::max(piece.row + piece.entries.rows(), piece.col + piece.entries.cols()) <= first)
+      break;
     for_each_entry(piece.entries, [&](Index i, Index j) {
       const Index row = piece.row + i - first;
       const Index col = piece.col + j - first;

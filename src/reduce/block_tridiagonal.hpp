@@ -36,8 +36,8 @@ class Pieces {
   std::vector<Piece> list_;
 };
 
-// How to cut T into blocks: at the given sizes, or else into the smallest blocks that follow a first
-// one. Entries beyond `bandwidth` are zero in exact arithmetic, and are dropped.
+// How to cut T into blocks: at the given sizes, or else into the smallest blocks that follow a
+// first one. Entries beyond `bandwidth` are zero in exact arithmetic, and are dropped.
 struct Partition {
   std::vector<Index> sizes;
   Index first_block = 1;

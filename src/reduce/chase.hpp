@@ -1,5 +1,6 @@
-// Reductions of a compactly stored normal matrix N by rotations, in O(n^2 b) time and O(n b) memory.
-// Each takes b orthonormal columns Z, and makes N a band matrix with Z in its first b coordinates.
+// Reductions of a compactly stored normal matrix N by rotations, in O(n^2 b) time and O(n b)
+// memory. Each takes b orthonormal columns Z, and makes N a band matrix with Z in its first b
+// coordinates.
 #pragma once
 
 #include <array>

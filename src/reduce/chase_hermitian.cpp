@@ -61,7 +61,8 @@ class BandIntroduction {
  public:
   BandIntroduction(ConstView<S> lower, ConstView<S> z)
       : h_(z.rows(), std::max(lower.rows() - 1, z.cols() + 1)), z_(z) {
-    for_each_entry(lower, [&](Index d, Index j) { h_(j + d, j) = j + d < z.rows() ? lower(d, j) : 0; });
+    for_each_entry(lower,
+                   [&](Index d, Index j) { h_(j + d, j) = j + d < z.rows() ? lower(d, j) : 0; });
   }
 
   Index sweeps() const { return 2 * h_.order(); }
@@ -110,7 +111,8 @@ Chased<S> chase_diagonal(const std::vector<double>& diagonal, ConstView<S> z, In
   DiagonalInsertion<S> process(diagonal, z);
   run_process<S>(process, first, u, context);
   Chased<S> chased = from_lower<S>(z.rows(), b, b, process);
-  for_each_entry(chased.weights, [&](Index i, Index l) { chased.weights(i, l) = i <= l ? process(i, l - b) : 0; });
+  for_each_entry(chased.weights,
+                 [&](Index i, Index l) { chased.weights(i, l) = i <= l ? process(i, l - b) : 0; });
   return chased;
 }
 
@@ -123,8 +125,9 @@ Chased<S> chase_band(ConstView<S> lower, ConstView<S> z, Basis& u, const Context
   return chased;
 }
 
-#define BT_INSTANTIATE(S)                                                                        \
-  template Chased<S> chase_diagonal(const std::vector<double>&, ConstView<S>, Index, Basis&, const Context&); \
+#define BT_INSTANTIATE(S)                                                                    \
+  template Chased<S> chase_diagonal(const std::vector<double>&, ConstView<S>, Index, Basis&, \
+                                    const Context&);                                         \
   template Chased<S> chase_band(ConstView<S>, ConstView<S>, Basis&, const Context&);
 BT_INSTANTIATE(double)
 BT_INSTANTIATE(Complex)

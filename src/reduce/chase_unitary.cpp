@@ -7,6 +7,10 @@
 namespace bt {
 namespace {
 
+// The window is held times this. Rounding is lopsided at a power of two, and columns of length 1
+// would give every rotation the same bias, which n sweeps add up.
+constexpr double kWindowScale = 1.2345678901234567;
+
 // H_j^H applies the rotations in the planes (j, j + 1), ..., (j, j + b), then conj(phase) at j.
 template <class S>
 struct FactoredUnitary {
@@ -21,7 +25,8 @@ struct FactoredUnitary {
   void apply(Index first, Index end, Phase phase, Rotate rotate) const {
     for (Index j = std::min(end, order()) - 1; j >= first; --j) {
       phase(j, phases[j]);
-      for (Index t = std::min(b, order() - 1 - j); t > 0; --t) rotate(j, j + t, rotations[j * b + t - 1].inverse());
+      for (Index t = std::min(b, order() - 1 - j); t > 0; --t)
+        rotate(j, j + t, rotations[j * b + t - 1].inverse());
     }
   }
 };
@@ -77,7 +82,9 @@ class UnitaryInsertion {
     // The window's coordinates are i, ..., i + b, and then the node's.
     const Index order = b + 1 + q;
     const Matrix<S> storage = identity<S>(order, order);
-    const auto w = [order, entries = storage.col(0)](Index i, Index j) -> S& { return entries[i + j * order]; };
+    const auto w = [order, entries = storage.col(0)](Index i, Index j) -> S& {
+      return entries[i + j * order];
+    };
     const auto from_left = [&](Index p, Index r, Rotation<S> g) {
       for (Index j = 0; j < order; ++j) g.from_left(w(p, j), w(r, j));
     };
@@ -85,6 +92,7 @@ class UnitaryInsertion {
       for (Index i = 0; i < order; ++i) g.from_right(w(i, p), w(i, r));
     };
     copy(ConstView<S>(node.entries.data(), q, q, q), storage.block(b + 1, b + 1, q, q));
+    scale(storage, kWindowScale);
 
     std::vector<Rotation<S>> waiting(b * q);  // the right halves, in a ring
     const Matrix<S> own(input_->z.block(size_, 0, q, b));
@@ -104,14 +112,17 @@ class UnitaryInsertion {
       }
       Rotation<S>* ring = &waiting[i % b * q];
       for (Index t = 0; t < q; ++t) from_right(0, b + 1 + t, ring[t]);
-      for (Index t = 0; t < q; ++t) from_left(b, b + 1 + t, ring[t] = folding(i + b, t, w(b, 0), w(b + 1 + t, 0), log));
-      for (Index t = 0; t < b; ++t) from_left(0, t + 1, rotations[t] = Rotation<S>::zeroing(w(0, 0), w(t + 1, 0)));
-      h_.phases[i] = w(0, 0) + w(0, 0) * (0.5 * (1 - abs2(w(0, 0))));
+      for (Index t = 0; t < q; ++t)
+        from_left(b, b + 1 + t, ring[t] = folding(i + b, t, w(b, 0), w(b + 1 + t, 0), log));
+      for (Index t = 0; t < b; ++t)
+        from_left(0, t + 1, rotations[t] = Rotation<S>::zeroing(w(0, 0), w(t + 1, 0)));
+      h_.phases[i] = w(0, 0) / std::sqrt(abs2(w(0, 0)));
 
       // Coordinate i leaves the window, and i + b + 1 enters it.
       for (Index j = 0; j < order; ++j) {
         for (Index r = 0; r < order; ++r) {
-          w(r, j) = r == b || j == b ? S(r == j ? 1 : 0) : w(r < b ? r + 1 : r, j < b ? j + 1 : j);
+          w(r, j) = r == b || j == b ? S(r == j ? kWindowScale : 0)
+                                     : w(r < b ? r + 1 : r, j < b ? j + 1 : j);
         }
       }
     }
@@ -123,14 +134,15 @@ class UnitaryInsertion {
   Index size_ = 0;
 };
 
-// With G_j the j-th group of b factors and T_j = G_j G_(j+1) ..., similarities by T_2, T_4, ... turn
-// G_0 G_1 G_2 ... into (G_0 G_2 ...) (G_1 G_3 ...).
+// With G_j the j-th group of b factors and T_j = G_j G_(j+1) ..., similarities by T_2, T_4, ...
+// turn G_0 G_1 G_2 ... into (G_0 G_2 ...) (G_1 G_3 ...).
 template <class S>
 Factor<S> regrouping(Index first, const FactoredUnitary<S>& factors) {
   const auto h = std::make_shared<const FactoredUnitary<S>>(factors);
   return replay_factor<S>(first, divide_up(h->order(), 2 * h->b), [h](Index i, Log log) {
-    h->apply(2 * (i + 1) * h->b, h->order(), [&](Index p, S phase) { log.phase(p, phase); },
-             [&](Index p, Index q, Rotation<S> g) { log.rotate(p, q, g); });
+    h->apply(
+        2 * (i + 1) * h->b, h->order(), [&](Index p, S phase) { log.phase(p, phase); },
+        [&](Index p, Index q, Rotation<S> g) { log.rotate(p, q, g); });
   });
 }
 
@@ -143,7 +155,8 @@ SquareBand<S> multiply_out(const FactoredUnitary<S>& h) {
   };
   for (const Index parity : {h.b, Index{0}}) {
     for (Index first = parity; first < h.order(); first += 2 * h.b) {
-      h.apply(first, first + h.b, phase, [&](Index p, Index q, Rotation<S> g) { t.from_left(p, q, g); });
+      h.apply(first, first + h.b, phase,
+              [&](Index p, Index q, Rotation<S> g) { t.from_left(p, q, g); });
     }
   }
   return t;
@@ -165,7 +178,8 @@ Factor<S> narrow_upper(Index first, Index b, const SquareBand<S>& t) {
     }
   }
   return replay_factor<S>(first, 1, [turns](Index, Log log) {
-    for (const kernels::Turn& turn : turns) log.rotate(turn.p, turn.q, Rotation<Complex>{turn.c, turn.s});
+    for (const kernels::Turn& turn : turns)
+      log.rotate(turn.p, turn.q, Rotation<Complex>{turn.c, turn.s});
   });
 }
 
@@ -182,7 +196,9 @@ Chased<S> chase_unitary(const std::vector<Node<S>>& nodes, ConstView<S> z, Index
   return chased;
 }
 
-template Chased<double> chase_unitary(const std::vector<Node<double>>&, ConstView<double>, Index, Basis&, const Context&);
-template Chased<Complex> chase_unitary(const std::vector<Node<Complex>>&, ConstView<Complex>, Index, Basis&, const Context&);
+template Chased<double> chase_unitary(const std::vector<Node<double>>&, ConstView<double>, Index,
+                                      Basis&, const Context&);
+template Chased<Complex> chase_unitary(const std::vector<Node<Complex>>&, ConstView<Complex>, Index,
+                                       Basis&, const Context&);
 
 }  // namespace bt

@@ -27,7 +27,8 @@ int common_exponent(ConstView<S> entries, ConstView<S> x, ConstView<S> y) {
 template <class S, class Fill>
 Form by_dense_route(Index n, int exponent, const Context& context, Fill fill) {
   if (n > kLargestDenseOrder) {
-    fail(BLOCKTRI_TOO_LARGE, "this input has no compact route, and n = ", n, " is too large for the dense one");
+    fail(BLOCKTRI_TOO_LARGE, "this input has no compact route, and n = ", n,
+         " is too large for the dense one");
   }
   const Matrix<S> a(n, n);
   fill(a);
@@ -48,7 +49,8 @@ struct Problem {
 
 // `corner` is added at the top left of T, whose first `lead` rows and columns are not N's.
 template <class S>
-Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S> corner, const Context& context) {
+Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S> corner,
+              const Context& context) {
   const Index n = problem.scaling.n;
   const AffineMap& map = problem.from_model;
   Reduction<S> reduction;
@@ -59,7 +61,8 @@ Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S>
     for (Index i = first; i < end; ++i) {
       Complex entry = i < corner.rows() && j < corner.cols() ? corner(i, j) : 0;
       if (i >= lead && j >= lead && std::abs(i - j) <= chased.bandwidth) {
-        entry += map.alpha * chased.t(i - lead, j - lead) + map.beta * conj(chased.t(j - lead, i - lead)) + (i == j ? map.gamma : 0);
+        entry += map.alpha * chased.t(i - lead, j - lead) +
+                 map.beta * conj(chased.t(j - lead, i - lead)) + (i == j ? map.gamma : 0);
       }
       column(i - first, 0) = as<S>(entry);
     }
@@ -73,7 +76,9 @@ Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S>
 
   const int kind = problem.curve.kind;
   const Index rank = chased.weights.cols() * (kind == BLOCKTRI_CLASS_CONIC ? 2 : 1);
-  const Structure structure{.matrix_class = kind, .curve = problem.curve, .rank = std::max(rank, lead),
+  const Structure structure{.matrix_class = kind,
+                            .curve = problem.curve,
+                            .rank = std::max(rank, lead),
                             .bound = std::min(block_bound(kind, rank), n)};
   Dropped dropped(n, Tolerance(n, context.tolerance).times(problem.scaling.norm));
   dropped.add(abs2(problem.dropped));
@@ -84,17 +89,20 @@ Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S>
 
 // The term's part within z, in the coordinates of T.
 template <class S>
-Form assemble(Problem problem, const Chased<S>& chased, ConstView<S> z, const LowRank<S>& term, const Context& context) {
+Form assemble(Problem problem, const Chased<S>& chased, ConstView<S> z, const LowRank<S>& term,
+              const Context& context) {
   const Matrix<S> x = term.x;
   const Matrix<S> y = term.y;
-  const Matrix<S> corner = outer(product(chased.weights, project_out(z, x)), product(chased.weights, project_out(z, y)));
+  const Matrix<S> corner =
+      outer(product(chased.weights, project_out(z, x)), product(chased.weights, project_out(z, y)));
   for (Index j = 0; j < y.cols(); ++j) scale(y.columns(j, 1), frobenius(term.x.columns(j, 1)));
   problem.dropped = std::hypot(problem.dropped, frobenius(x), frobenius(y));
   return assemble(std::move(problem), chased, 0, corner, context);
 }
 
 template <class S>
-std::optional<Placement> placement_of(ConstView<S> d, const Scaling& scaling, const Context& context) {
+std::optional<Placement> placement_of(ConstView<S> d, const Scaling& scaling,
+                                      const Context& context) {
   if constexpr (!kIsComplex<S>) {
     return Placement{on_real_axis().curve, {}, {d.col(0), d.col(0) + d.rows()}};
   } else {
@@ -105,7 +113,8 @@ std::optional<Placement> placement_of(ConstView<S> d, const Scaling& scaling, co
 }
 
 template <class S>
-Chased<S> chase_points(const Placement& placement, ConstView<S> z, Index first, Basis& u, const Context& context) {
+Chased<S> chase_points(const Placement& placement, ConstView<S> z, Index first, Basis& u,
+                       const Context& context) {
   if (placement.curve.kind == BLOCKTRI_CLASS_LINE) {
     std::vector<double> diagonal;
     for (const Complex point : placement.model) diagonal.push_back(point.real());
@@ -130,7 +139,8 @@ double norm_of_sum(double squares, const LowRank<S>& term, ConstView<S> image_of
 }
 
 [[noreturn]] void singular_leading(const char* why) {
-  fail(BLOCKTRI_SINGULAR, "the leading coefficient is ", why, ": lower the degree, or use the roots functions");
+  fail(BLOCKTRI_SINGULAR, "the leading coefficient is ", why,
+       ": lower the degree, or use the roots functions");
 }
 
 }  // namespace
@@ -144,9 +154,11 @@ Form reduce_diagonal(Matrix<S> d, ConstView<S> x, ConstView<S> y, const Context&
   const Matrix<S> image = term.y;
   for_each_entry(image, [&](Index i, Index j) { image(i, j) *= d(i, 0); });
   const Scaling scaling{n, exponent, norm_of_sum<S>(sum_squares(d), term, image)};
-  const std::optional<Placement> placement = scaling.norm > 0 ? placement_of<S>(d, scaling, context) : std::nullopt;
+  const std::optional<Placement> placement =
+      scaling.norm > 0 ? placement_of<S>(d, scaling, context) : std::nullopt;
   if (!placement) {
-    if (frobenius(d) == 0 && term.x.empty() && n > 0) return reduce_band(Matrix<S>(1, n), term.x, term.y, context);
+    if (frobenius(d) == 0 && term.x.empty() && n > 0)
+      return reduce_band(Matrix<S>(1, n), term.x, term.y, context);
     return by_dense_route<S>(n, exponent, context, [&](View<S> a) {
       for (Index i = 0; i < n; ++i) a(i, i) = d(i, 0);
       add_product(1.0, Op::kPlain, term.x, Op::kAdjoint, term.y, a);
@@ -167,11 +179,13 @@ Form reduce_arrow(Matrix<S> d, Matrix<S> row, Matrix<S> column, const Context& c
   scale2(d, -exponent);
   scale2(border, -exponent);
   const Scaling scaling{n, exponent, std::hypot(frobenius(d), frobenius(border))};
-  const std::optional<Placement> placement = n > 1 ? placement_of<S>(d.below(1), scaling, context) : std::nullopt;
+  const std::optional<Placement> placement =
+      n > 1 ? placement_of<S>(d.below(1), scaling, context) : std::nullopt;
   if (!placement) {
     return by_dense_route<S>(n, exponent, context, [&](View<S> a) {
       for (Index i = 0; i < n; ++i) a(i, i) = d(i, 0);
-      for (Index i = 1; i < n; ++i) std::tie(a(i, 0), a(0, i)) = std::pair(border(i - 1, 0), conj(border(i - 1, 1)));
+      for (Index i = 1; i < n; ++i)
+        std::tie(a(i, 0), a(0, i)) = std::pair(border(i - 1, 0), conj(border(i - 1, 1)));
     });
   }
   require_in_range(scaling);
@@ -201,7 +215,9 @@ Form reduce_band(Matrix<S> lower, ConstView<S> x, ConstView<S> y, const Context&
   for_each_of_h([&](Index, Index, S entry) { squares += abs2(entry); });
   const LowRank<S> term(x, y, exponent, std::sqrt(squares));
   const Matrix<S> image(n, term.y.cols());
-  for_each_of_h([&](Index i, Index j, S entry) { add(entry, term.y.block(j, 0, 1, image.cols()), image.block(i, 0, 1, image.cols())); });
+  for_each_of_h([&](Index i, Index j, S entry) {
+    add(entry, term.y.block(j, 0, 1, image.cols()), image.block(i, 0, 1, image.cols()));
+  });
   const Scaling scaling{n, exponent, norm_of_sum<S>(squares, term, image)};
   if (scaling.norm == 0 && squares > 0) {
     return by_dense_route<S>(n, exponent, context, [&](View<S> a) {
@@ -221,17 +237,20 @@ template <class S>
 Form reduce_companion(Matrix<S> coefficients, const Context& context) {
   const Index p = coefficients.rows();
   const Index n = coefficients.cols() - p;
-  const int exponent = normalize(coefficients.columns(0, n)) - normalize(coefficients.columns(n, p));
+  const int exponent =
+      normalize(coefficients.columns(0, n)) - normalize(coefficients.columns(n, p));
   const Svd<S> leading = svd(coefficients.columns(n, p));
   if (!(leading.sigma.back() > error_unit(p) * leading.sigma[0])) singular_leading("singular");
   const Matrix<S> right = adjoint(leading.vh);
   for (Index j = 0; j < p; ++j) scale(right.columns(j, 1), -1 / leading.sigma[j]);
   const Matrix<S> inverse = outer(right, leading.u);
   const Matrix<S> x(n, p);
-  for (Index i = 0; i < n; i += p) add_product(1.0, coefficients.columns(i, p), inverse, x.block(i, 0, p, p));
+  for (Index i = 0; i < n; i += p)
+    add_product(1.0, coefficients.columns(i, p), inverse, x.block(i, 0, p, p));
 
   // Everything is scaled down with a large last column, the shift included.
-  const int scale_down = largest_part(x) > 0 ? std::max(exponent + exponent_of(largest_part(x)), 0) : 0;
+  const int scale_down =
+      largest_part(x) > 0 ? std::max(exponent + exponent_of(largest_part(x)), 0) : 0;
   if (n <= p) return by_dense_route<S>(n, exponent, context, [&](View<S> a) { copy(x, a); });
   scale2(x, exponent - scale_down);
   const double one = scale2(1.0, -scale_down);
@@ -241,9 +260,11 @@ Form reduce_companion(Matrix<S> coefficients, const Context& context) {
   const Matrix<S> y(n, p);
   add_to_diagonal(y.below(n - p), 1.0);
 
-  Problem problem{scaling, {BLOCKTRI_CLASS_CIRCLE, {1, 0, 1, 0, 0, -1}, 0, one}, {one, 0, 0}, 0, {}};
+  Problem problem{
+      scaling, {BLOCKTRI_CLASS_CIRCLE, {1, 0, 1, 0, 0, -1}, 0, one}, {one, 0, 0}, 0, {}};
   problem.u.append(fourier_factor(n / p, p));
-  const LowRank<S> term(problem.u.apply(Op::kAdjoint, x, context), problem.u.apply(Op::kAdjoint, y, context), 0, scaling.norm);
+  const LowRank<S> term(problem.u.apply(Op::kAdjoint, x, context),
+                        problem.u.apply(Op::kAdjoint, y, context), 0, scaling.norm);
   const Matrix<S> z = term.x.empty() ? identity<S>(n, 1) : term.span(scaling.norm);
   const Chased<S> chased = chase_unitary<S>(shift_nodes<S>(n / p, p), z, 0, problem.u, context);
   return assemble<S>(std::move(problem), chased, z, term, context);
@@ -258,9 +279,12 @@ Form reduce_colleague(Matrix<S> coefficients, const Context& context) {
   const View<S> y = coefficients.top(n);
   const int exponent = normalize(y) - normalize(coefficients.below(n));
   for (Index i = 0; i < n; ++i) {
-    y(i, 0) = conj(y(i, 0) / coefficients(n, 0)) * (n == 1 ? -1 : i == 0 ? -std::numbers::sqrt2 / 2 : -0.5);
+    y(i, 0) = conj(y(i, 0) / coefficients(n, 0)) * (n == 1   ? -1
+                                                    : i == 0 ? -std::numbers::sqrt2 / 2
+                                                             : -0.5);
   }
-  if (std::abs(exponent) > 2000) fail(BLOCKTRI_OUT_OF_RANGE, "the coefficients span more than the range of doubles");
+  if (std::abs(exponent) > 2000)
+    fail(BLOCKTRI_OUT_OF_RANGE, "the coefficients span more than the range of doubles");
   scale2(y, exponent / 2);
   const Matrix<S> x(n, 1);
   Matrix<S> lower(2, n);
@@ -269,11 +293,11 @@ Form reduce_colleague(Matrix<S> coefficients, const Context& context) {
   return reduce_band<S>(std::move(lower), x, y, context);
 }
 
-#define BT_INSTANTIATE(S)                                                                 \
+#define BT_INSTANTIATE(S)                                                               \
   template Form reduce_diagonal(Matrix<S>, ConstView<S>, ConstView<S>, const Context&); \
-  template Form reduce_arrow(Matrix<S>, Matrix<S>, Matrix<S>, const Context&); \
-  template Form reduce_band(Matrix<S>, ConstView<S>, ConstView<S>, const Context&); \
-  template Form reduce_companion(Matrix<S>, const Context&); \
+  template Form reduce_arrow(Matrix<S>, Matrix<S>, Matrix<S>, const Context&);          \
+  template Form reduce_band(Matrix<S>, ConstView<S>, ConstView<S>, const Context&);     \
+  template Form reduce_companion(Matrix<S>, const Context&);                            \
   template Form reduce_colleague(Matrix<S>, const Context&);
 BT_INSTANTIATE(double)
 BT_INSTANTIATE(Complex)

@@ -181,7 +181,8 @@ Form DenseReducer<S>::reduce_as(const Structure& structure, ConstView<S> z) {
     form->t = BlockTridiagonal(a_, scale2(1.0, -scaling_.exponent));
   }
   if (form->t.largest_block() > 2 * structure.bound && 8 * structure.noise > form->tolerance) {
-    form->structure.suggested_tolerance = std::pow(10.0, std::ceil(std::log10(4 * form->tolerance)));
+    form->structure.suggested_tolerance =
+        std::pow(10.0, std::ceil(std::log10(4 * form->tolerance)));
   }
   return std::move(*form);
 }
@@ -200,7 +201,8 @@ Form DenseReducer<S>::reduce() {
 }
 
 template <class S>
-std::optional<Form> DenseReducer<S>::reduce_if(const std::function<bool(const Structure&)>& worthwhile) {
+std::optional<Form> DenseReducer<S>::reduce_if(
+    const std::function<bool(const Structure&)>& worthwhile) {
   Matrix<S> z;
   const Structure structure = search(z);
   if (!worthwhile(structure) || structure.matrix_class == BLOCKTRI_CLASS_NORMAL) return {};
@@ -255,7 +257,8 @@ Form DenseReducer<S>::reduce_from(ConstView<S> start) {
   const Structure unknown{.curve = {}, .bound = scaling_.n};
   std::optional<Form> form = growing_route(unknown, z, scaling_.n, -1);
   if (!form) {
-    fail(BLOCKTRI_BAD_ARGUMENT, "options->tolerance is below the rounding of the reduction: raise it");
+    fail(BLOCKTRI_BAD_ARGUMENT,
+         "options->tolerance is below the rounding of the reduction: raise it");
   }
   return std::move(*form);
 }
@@ -291,7 +294,8 @@ Form DenseReducer<S>::block_lanczos(ConstView<S> start, bool restart) {
 
 template std::optional<Scaling> measure(ConstView<double>, const Context&);
 template std::optional<Scaling> measure(ConstView<Complex>, const Context&);
-template Matrix<double> two_sided_start(const Operator<double>&, const Structure&, ConstView<double>);
+template Matrix<double> two_sided_start(const Operator<double>&, const Structure&,
+                                        ConstView<double>);
 template Matrix<Complex> two_sided_start(const Operator<Complex>&, const Structure&,
                                          ConstView<Complex>);
 template class DenseReducer<double>;

@@ -24,7 +24,8 @@ std::optional<Factors> circle_c(const Form& form) {
   const Curve& circle = form.structure.curve;
   // The columns that the corner's rows reach, and the rows that those reach.
   Index cols = std::min(3 * form.corner, form.t.order());
-  for (Index j = cols; j < form.t.order(); ++j) cols = form.t.rows_of(j).first < form.corner ? j + 1 : cols;
+  for (Index j = cols; j < form.t.order(); ++j)
+    cols = form.t.rows_of(j).first < form.corner ? j + 1 : cols;
   Index rows = cols;
   for (Index j = 0; j < cols; ++j) rows = std::max(rows, form.t.rows_of(j).end());
   const Matrix<Complex> first = form.t.dense<Complex>({0, rows}, {0, cols});
@@ -64,20 +65,25 @@ void require_in_range(const Scaling& scaling) {
 }
 
 Form::Form(const Scaling& scale, const Structure& found, const Context& context)
-    : scaling(scale), structure(found), tolerance(Tolerance(scale.n, context.tolerance).limit), norm(scale.norm) {
+    : scaling(scale),
+      structure(found),
+      tolerance(Tolerance(scale.n, context.tolerance).limit),
+      norm(scale.norm) {
   if (structure.has_curve()) structure.curve.center += scaling.shift;
 }
 
 template <class S>
 void Form::complete(Reduction<S> reduction, Dropped& loss) {
-  t = BlockTridiagonal(reduction.columns, reduction.pieces, scaling.shift, reduction.partition, loss);
+  t = BlockTridiagonal(reduction.columns, reduction.pieces, scaling.shift, reduction.partition,
+                       loss);
   dropped = loss.norm();
   route = reduction.route;
   u = std::move(reduction.u);
   coupling = Matrix<Complex>(std::move(reduction.coupling));
   if (t.order() < scaling.n) {
     norm = 0;
-    for (Index j = 0; j < t.order(); ++j) norm = std::hypot(norm, frobenius(t.dense<Complex>(t.rows_of(j), {j, 1})));
+    for (Index j = 0; j < t.order(); ++j)
+      norm = std::hypot(norm, frobenius(t.dense<Complex>(t.rows_of(j), {j, 1})));
     return;
   }
   corner = reduction.corner;
@@ -116,7 +122,11 @@ blocktri_report Form::report() const {
   report.norm = scale2(scaling.norm, scaling.exponent);
   report.tolerance = tolerance;
   if (route != BLOCKTRI_ROUTE_IDENTITY && scaling.norm > 0) {
-    report.backward_error = std::hypot(dropped / scaling.norm, rounding_estimate(scaling.n));
+    // The unitary chase turns each row several times as often as the other routes do.
+    const bool long_way =
+        route == BLOCKTRI_ROUTE_CHASE && structure.matrix_class != BLOCKTRI_CLASS_LINE;
+    report.backward_error =
+        std::hypot(dropped / scaling.norm, (long_way ? 3 : 1) * rounding_estimate(scaling.n));
   }
   report.suggested_tolerance = structure.suggested_tolerance;
   if (structure.has_curve()) {

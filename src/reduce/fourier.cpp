@@ -16,7 +16,8 @@ void fill_columns(const std::vector<Complex>& roots, Index first, View<double> c
     const Index frequency = (first + c + 1) / 2;
     const bool sine = first + c > 0 && (first + c) % 2 == 0;
     const double weight = std::sqrt(ratio(2 * frequency % length == 0 ? 1 : 2, length));
-    for (Index j = 0, k = 0; j < length; ++j, k += frequency - (k + frequency >= length ? length : 0)) {
+    for (Index j = 0, k = 0; j < length;
+         ++j, k += frequency - (k + frequency >= length ? length : 0)) {
       columns(j, c) = weight * (sine ? roots[k].imag() : roots[k].real());
     }
   }
@@ -41,7 +42,8 @@ Factor<double> fourier_factor(Index length, Index p) {
       const View<double> part = columns.columns(0, std::min(columns.cols(), length - first));
       const View<double> rows = spectrum.block(first, 0, part.cols(), spectrum.cols());
       fill_columns(roots, first, part);
-      add_product<double>(1.0, op, part, Op::kPlain, op == Op::kPlain ? rows : signal, op == Op::kPlain ? signal : rows);
+      add_product<double>(1.0, op, part, Op::kPlain, op == Op::kPlain ? rows : signal,
+                          op == Op::kPlain ? signal : rows);
     }
     if (op == Op::kPlain) for_each_entry(b, [&](Index i, Index j) { b(i, j) = at(i, j); });
   };

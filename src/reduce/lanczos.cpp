@@ -6,7 +6,8 @@
 namespace bt {
 namespace {
 
-// Orthonormal, and orthogonal to `basis` to working precision even if little of `block` lay outside.
+// Orthonormal, and orthogonal to `basis` to working precision even if little of `block` lay
+// outside.
 template <class S>
 Matrix<S> orthogonal_to(ConstView<S> basis, Matrix<S> block) {
   for (int round = 0; round < 4; ++round) {
@@ -49,8 +50,9 @@ Reduction<S> lanczos_route(const Operator<S>& a, ConstView<S> start, LanczosPlan
     if (block.cols() == 0) {
       if (done > 0 && !plan.restart) break;
       if (std::exchange(plan.try_schur, false) && finish_if_normal(a, u, reduction, dropped)) break;
-      block = done == 0 ? identity<S>(a.n, 1)
-                        : orthogonal_to<S>(u.columns(0, done), orthonormalize(random.matrix<S>(a.n, 1)));
+      block = done == 0
+                  ? identity<S>(a.n, 1)
+                  : orthogonal_to<S>(u.columns(0, done), orthonormalize(random.matrix<S>(a.n, 1)));
       previous = 0;
     }
     const Index width = block.cols();
@@ -67,7 +69,8 @@ Reduction<S> lanczos_route(const Operator<S>& a, ConstView<S> start, LanczosPlan
       const View<S> diagonal = column.below(previous);
       copy(combine<S>(0.5, diagonal, 0.5, adjoint(diagonal)), diagonal);
     }
-    reduction.pieces.add(done, first, adjoint(local.block(0, local.cols() - width, previous, width)));
+    reduction.pieces.add(done, first,
+                         adjoint(local.block(0, local.cols() - width, previous, width)));
     reduction.pieces.add(first, done, std::move(column));
     reduction.partition.sizes.push_back(width);
     done += width;

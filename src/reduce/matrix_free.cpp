@@ -21,9 +21,11 @@ Scaling estimate(Index n, const Apply<S>& apply) {
   // adjoint would give a wrong form and no sign of it.
   const Matrix<S> plain = inner(v, images.columns(0, v.cols()));
   const Matrix<S> other = inner(images.columns(v.cols(), v.cols()), v);
-  if (frobenius(combine<S>(1.0, plain, -1.0, other)) > 1e-6 * (frobenius(plain) + norm / static_cast<double>(n))) {
-    fail(BLOCKTRI_BAD_ARGUMENT, "apply is inconsistent: with adjoint != 0 it must multiply by the "
-                                "conjugate transpose of the same matrix");
+  if (frobenius(combine<S>(1.0, plain, -1.0, other)) >
+      1e-6 * (frobenius(plain) + norm / static_cast<double>(n))) {
+    fail(BLOCKTRI_BAD_ARGUMENT,
+         "apply is inconsistent: with adjoint != 0 it must multiply by the "
+         "conjugate transpose of the same matrix");
   }
   const int more = exponent_of(norm);
   return {n, exponent + more, scale2(norm, -more)};
@@ -32,7 +34,8 @@ Scaling estimate(Index n, const Apply<S>& apply) {
 }  // namespace
 
 template <class S>
-Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index max_columns, const Context& context) {
+Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index max_columns,
+                     const Context& context) {
   const Scaling scaling = estimate(n, apply);
   require_in_range(scaling);
   const Operator<S> a{n, scaling.norm, [&](ConstView<S> v) {
@@ -54,10 +57,12 @@ Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index m
     z = orthonormalize(Random(0).matrix<S>(n, 1));
   }
   if (z.cols() > max_columns) {
-    fail(BLOCKTRI_BAD_ARGUMENT, "max_columns is ", max_columns, ": the start block alone has rank ", z.cols());
+    fail(BLOCKTRI_BAD_ARGUMENT, "max_columns is ", max_columns, ": the start block alone has rank ",
+         z.cols());
   }
   Dropped dropped(n, allowing_for(a.tolerance(context), structure));
-  const LanczosPlan plan{.max_columns = max_columns, .try_schur = complete && !structure.has_curve()};
+  const LanczosPlan plan{.max_columns = max_columns,
+                         .try_schur = complete && !structure.has_curve()};
   Reduction<S> reduction = lanczos_route(a, z, plan, dropped, context);
   reduction.corner = corner;
   Form form(scaling, structure, context);
@@ -65,7 +70,9 @@ Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index m
   return form;
 }
 
-template Form reduce_operator(Index, const Apply<double>&, ConstView<double>, Index, const Context&);
-template Form reduce_operator(Index, const Apply<Complex>&, ConstView<Complex>, Index, const Context&);
+template Form reduce_operator(Index, const Apply<double>&, ConstView<double>, Index,
+                              const Context&);
+template Form reduce_operator(Index, const Apply<Complex>&, ConstView<Complex>, Index,
+                              const Context&);
 
 }  // namespace bt

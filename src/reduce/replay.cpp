@@ -9,7 +9,8 @@ using kernels::kPanelPacks;
 // Rotations held at once, about: 8 MB.
 constexpr Index kHeld = Index{1} << 18;
 
-// The columns of b in the kernel's panels. Two real columns share a lane, as real and imaginary part.
+// The columns of b in the kernel's panels. Two real columns share a lane, as real and imaginary
+// part.
 template <class S>
 class Panels {
  public:
@@ -38,7 +39,8 @@ class Panels {
   static constexpr Index kWidth = kPanelPacks * kInPack;
 
   double* part(Index i, Index j) const {
-    return &lanes_[(j / kWidth * b_.rows() + i) * kPanelPacks + j % kWidth / kInPack].parts[j % kInPack];
+    return &lanes_[(j / kWidth * b_.rows() + i) * kPanelPacks + j % kWidth / kInPack]
+                .parts[j % kInPack];
   }
 
   View<S> b_;
@@ -62,7 +64,8 @@ struct Replay {
   }
 
   void forward(Sweeper state) {
-    for (Index first = 0; first < sweeps; first += batch) run(state, first, std::min(first + batch, sweeps), false);
+    for (Index first = 0; first < sweeps; first += batch)
+      run(state, first, std::min(first + batch, sweeps), false);
   }
 
   void backward(Sweeper state, Index first, Index end) {

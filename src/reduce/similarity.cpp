@@ -68,11 +68,13 @@ void Similarity<S>::advance(const Reflectors<S>& q) {
   pending_ = is_identity ? Update<S>{} : two_sided_update(q, images);
 
   // Then they, and the old window, take this step's transformation.
-  const auto transform = [&](ConstView<S> old, View<S> both, ConstView<S> left, ConstView<S> right) {
+  const auto transform = [&](ConstView<S> old, View<S> both, ConstView<S> left,
+                             ConstView<S> right) {
     copy(old, both.columns(0, window));
     if (is_identity) return;
     q.apply(Op::kAdjoint, both.columns(0, window));
-    add_product(-1.0, Op::kPlain, left, Op::kAdjoint, right.top(width), both.columns(window, width));
+    add_product(-1.0, Op::kPlain, left, Op::kAdjoint, right.top(width),
+                both.columns(window, width));
   };
   transform(columns_, columns, pending_.left, pending_.right);
   if (!mirror_) transform(rows_, rows, pending_.right, pending_.left);

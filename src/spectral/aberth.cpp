@@ -26,7 +26,8 @@ struct Scales {
 // The iteration on one principal submatrix.
 class Iteration {
  public:
-  Iteration(const Band& band, Range range, std::span<Complex> z, Scales scales, const Context& context)
+  Iteration(const Band& band, Range range, std::span<Complex> z, Scales scales,
+            const Context& context)
       : rows_(band.part(range)),
         z_(z),
         noise_(scales.noise),
@@ -57,7 +58,8 @@ class Iteration {
       evaluate(points, active);
       Index kept = 0;
       for (Index a = 0; a < std::ssize(points); ++a) {
-        if (!advance(active[a], newton_[a], crowd_[a], iteration, final)) active[kept++] = active[a];
+        if (!advance(active[a], newton_[a], crowd_[a], iteration, final))
+          active[kept++] = active[a];
       }
       active.resize(kept);
     }
@@ -65,8 +67,8 @@ class Iteration {
   }
 
   // The disc of radius n |p / p'| about any point holds an eigenvalue, so where those discs are
-  // disjoint none is found twice. Where they meet, p' / p - sum 1 / (z - z_j) is probed just outside:
-  // it is k / (z - z_i) if the neighbourhood has k more eigenvalues than approximations.
+  // disjoint none is found twice. Where they meet, p' / p - sum 1 / (z - z_j) is probed just
+  // outside: it is k / (z - z_i) if the neighbourhood has k more eigenvalues than approximations.
   //
   // Returns whether the counts agree. Surplus approximations are moved out and put into `released`.
   bool count(std::vector<Index>& released) {
@@ -131,7 +133,8 @@ class Iteration {
         kernels::Lanes z{};
         kernels::Lanes corrections{};
         for (Index lane = 0; lane < kPack; ++lane) z.set(lane, points[first + lane % count]);
-        kernels::newton_corrections(rows_, z, corrections, &scratch_[worker * rows_.scratch_size()]);
+        kernels::newton_corrections(rows_, z, corrections,
+                                    &scratch_[worker * rows_.scratch_size()]);
         for (Index lane = 0; lane < count; ++lane) newton_[first + lane] = corrections[lane];
       }
       crowds(z_, points.subspan(batch.first, batch.size), own.subspan(batch.first, batch.size),
@@ -172,7 +175,8 @@ class Iteration {
 };
 
 // Starting points for all of the band, from its parts, level by level.
-Index start_from_halves(const Band& band, std::span<Complex> z, Scales scales, const Context& context) {
+Index start_from_halves(const Band& band, std::span<Complex> z, Scales scales,
+                        const Context& context) {
   const Index n = band.order();
   Index parts = 1;
   while (divide_up(n, parts) > kLeaf) parts *= 2;
@@ -192,7 +196,8 @@ Index start_from_halves(const Band& band, std::span<Complex> z, Scales scales, c
     std::vector<Index> counts(parts);
     (many ? context : serial).parallel(parts, [&](Index part, Index) {
       const Range range{n * part / parts, n * (part + 1) / parts - n * part / parts};
-      Iteration half(band, range, z.subspan(range.first, range.size), scales, many ? serial : context);
+      Iteration half(band, range, z.subspan(range.first, range.size), scales,
+                     many ? serial : context);
       half.run(half.everything(), false);
       counts[part] = half.steps();
     });
@@ -226,7 +231,8 @@ std::optional<Approximations> aberth_eigenvalues(const Band& band, Index& steps,
   steps += whole.steps();
   if (!counted) return {};
   // |p' / p| = |trace (zI - T)^-1| is at most n over the smallest singular value.
-  for (const double size : whole.last()) result.residual_bounds.push_back(static_cast<double>(n + 2) * size);
+  for (const double size : whole.last())
+    result.residual_bounds.push_back(static_cast<double>(n + 2) * size);
   return result;
 }
 

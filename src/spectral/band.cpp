@@ -5,7 +5,8 @@ namespace bt {
 Band::Band(const BlockTridiagonal& t, Range range, Complex center, int exponent) {
   std::tie(kl_, ku_) = t.bandwidths(range);
   // The kernels are specialized for equal bandwidths.
-  if (std::max(kl_, ku_) <= 2 || (std::max(kl_, ku_) == 4 && kl_ > 2)) kl_ = ku_ = std::max(kl_, ku_);
+  if (std::max(kl_, ku_) <= 2 || (std::max(kl_, ku_) == 4 && kl_ > 2))
+    kl_ = ku_ = std::max(kl_, ku_);
   rows_ = Matrix<Complex>(kl_ + ku_ + 1, range.size);
   for (Index j = range.first; j < range.end(); ++j) {
     for (Index i = t.rows_of(j).first; i < t.rows_of(j).end(); ++i) {

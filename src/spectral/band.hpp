@@ -26,7 +26,9 @@ class Band {
   double norm() const { return frobenius(rows_); }
 
   // A principal submatrix, for the kernels.
-  kernels::BandRows part(Range range) const { return {range.size, kl_, ku_, rows_.col(range.first)}; }
+  kernels::BandRows part(Range range) const {
+    return {range.size, kl_, ku_, rows_.col(range.first)};
+  }
 
   // |op(T - z I) v|
   double residual(Op op, Complex z, const Complex* v) const;

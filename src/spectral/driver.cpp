@@ -21,7 +21,8 @@ Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted, 
                  ? structure.bound <= std::max<Index>(n / 16, 2)
                  : band_is_narrow(n, structure.bound, structure.bound);
     };
-    if (const std::optional<Form> form = DenseReducer<S>(a, scaling, context).reduce_if(worthwhile)) {
+    if (const std::optional<Form> form =
+            DenseReducer<S>(a, scaling, context).reduce_if(worthwhile)) {
       return all_eigen(*form, wanted, context);
     }
   }

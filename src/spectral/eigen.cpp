@@ -74,7 +74,8 @@ std::optional<std::vector<Complex>> checked_values(const Form& form, Range segme
   if (!found) return {};
   if (form.t.is_real()) found = symmetrized(*found);
 
-  // Values that are each an eigenvalue of a nearby matrix, but not all of the same one, miss the trace.
+  // Values that are each an eigenvalue of a nearby matrix, but not all of the same one, miss the
+  // trace.
   const double limit = form.residual_limit();
   Complex drift = 0;
   std::vector<Complex> unproven;
@@ -89,7 +90,8 @@ std::optional<std::vector<Complex>> checked_values(const Form& form, Range segme
 
 Eigensystem by_lapack(const Form& form, Range range, bool left, bool right) {
   if (range.size == 1) {
-    return {{form.t(range.first, range.first)}, identity<Complex>(1, left ? 1 : 0),
+    return {{form.t(range.first, range.first)},
+            identity<Complex>(1, left ? 1 : 0),
             identity<Complex>(1, right ? 1 : 0)};
   }
   return form.t.is_real() ? dense_eigen(form.t.dense<double>(range, range), left, right)
@@ -154,7 +156,8 @@ void finish(const Form& form, Wanted wanted, Eigen& eigen, const Context& contex
     respect_conjugation(eigen.values, eigen.right);
   }
   for (Index j = 0; wanted.condition && j < eigen.right.cols(); ++j) {
-    const double overlap = std::abs(kernels::dot(eigen.right.rows(), eigen.left.col(j), eigen.right.col(j)));
+    const double overlap =
+        std::abs(kernels::dot(eigen.right.rows(), eigen.left.col(j), eigen.right.col(j)));
     eigen.condition.push_back(std::max(1.0, 1 / overlap));
   }
   eigen.left = wanted.left ? in_basis(form, std::move(eigen.left), context) : Matrix<Complex>();
@@ -164,8 +167,9 @@ void finish(const Form& form, Wanted wanted, Eigen& eigen, const Context& contex
 
 Eigen in_band(const Form& form, bool left, bool right, const Context& context) {
   if (context.method == BLOCKTRI_METHOD_QR && !has_structured_qr(form)) {
-    fail(BLOCKTRI_NOT_AVAILABLE, "options->method is BLOCKTRI_METHOD_QR, which needs a complete "
-                                 "form of BLOCKTRI_CLASS_LINE: use BLOCKTRI_METHOD_AUTO");
+    fail(BLOCKTRI_NOT_AVAILABLE,
+         "options->method is BLOCKTRI_METHOD_QR, which needs a complete "
+         "form of BLOCKTRI_CLASS_LINE: use BLOCKTRI_METHOD_AUTO");
   }
   const Index n = form.t.order();
   Eigen eigen;
@@ -174,12 +178,15 @@ Eigen in_band(const Form& form, bool left, bool right, const Context& context) {
   std::array<Index, BLOCKTRI_METHOD_LAPACK + 1> solved{};
   for (const Range& segment : form.t.segments()) {
     int method = BLOCKTRI_METHOD_LAPACK;
-    const Eigensystem part = solve_segment(form, segment, left, right, method, eigen.outcome, context);
+    const Eigensystem part =
+        solve_segment(form, segment, left, right, method, eigen.outcome, context);
     solved[method] += segment.size;
     if (solved[method] > solved[eigen.outcome.method]) eigen.outcome.method = method;
     eigen.values.insert(eigen.values.end(), part.values.begin(), part.values.end());
-    if (left) copy(part.left, eigen.left.block(segment.first, segment.first, segment.size, segment.size));
-    if (right) copy(part.right, eigen.right.block(segment.first, segment.first, segment.size, segment.size));
+    if (left)
+      copy(part.left, eigen.left.block(segment.first, segment.first, segment.size, segment.size));
+    if (right)
+      copy(part.right, eigen.right.block(segment.first, segment.first, segment.size, segment.size));
   }
   return eigen;
 }
@@ -189,10 +196,12 @@ Vectors nearest_by_lapack(const Form& form, std::span<const Complex> values, boo
   Eigensystem all = by_lapack(form, form.all(), left, true);
   const Index count = std::ssize(values);
   const Band band(form.t, form.all());
-  Vectors vectors{Matrix<Complex>(band.order(), left ? count : 0), Matrix<Complex>(band.order(), count)};
+  Vectors vectors{Matrix<Complex>(band.order(), left ? count : 0),
+                  Matrix<Complex>(band.order(), count)};
   const double limit = 1.5 * form.residual_limit();
   for (Index j = 0; j < count; ++j) {
-    const auto nearest = std::ranges::min_element(all.values, {}, [&](Complex z) { return abs2(z - values[j]); });
+    const auto nearest =
+        std::ranges::min_element(all.values, {}, [&](Complex z) { return abs2(z - values[j]); });
     const Index source = nearest - all.values.begin();
     *nearest = kInfinity;
     if (!(band.residual(Op::kPlain, values[j], all.right.col(source)) <= limit)) return {{}, {}, j};
@@ -210,7 +219,8 @@ bool band_is_narrow(Index n, Index kl, Index ku) {
 
 Eigen all_eigen(const Form& form, Wanted wanted, const Context& context) {
   if (wanted.left || wanted.right) form.u.require();
-  Eigen eigen = in_band(form, wanted.left || wanted.condition, wanted.right || wanted.condition, context);
+  Eigen eigen =
+      in_band(form, wanted.left || wanted.condition, wanted.right || wanted.condition, context);
   finish(form, wanted, eigen, context);
   return eigen;
 }
@@ -225,7 +235,8 @@ Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted w
   Eigen eigen;
   for (const Complex value : values) {
     eigen.values.push_back(scale2(value, -form.scaling.exponent));
-    if (!(std::abs(eigen.values.back()) <= 2 * form.scaling.norm)) refuse(std::ssize(eigen.values) - 1);
+    if (!(std::abs(eigen.values.back()) <= 2 * form.scaling.norm))
+      refuse(std::ssize(eigen.values) - 1);
   }
   const bool left = wanted.left || wanted.condition;
   Vectors vectors = inverse_iteration(form, form.all(), eigen.values, left, context);
@@ -247,10 +258,13 @@ Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted w
 
 Eigen ritz_pairs(const Form& form, double* residuals, const Context& context) {
   Eigen eigen = in_band(form, false, true, context);
-  const Matrix<Complex> leak = product(form.coupling, eigen.right.below(form.t.order() - form.coupling.cols()));
+  const Matrix<Complex> leak =
+      product(form.coupling, eigen.right.below(form.t.order() - form.coupling.cols()));
   for (Index j = 0; j < leak.cols(); ++j) {
-    const double rounding = std::hypot(form.dropped, rounding_estimate(form.scaling.n) * form.scaling.norm / root(form.scaling.n));
-    residuals[j] = scale2(std::hypot(frobenius(leak.columns(j, 1)), rounding), form.scaling.exponent);
+    const double rounding = std::hypot(
+        form.dropped, rounding_estimate(form.scaling.n) * form.scaling.norm / root(form.scaling.n));
+    residuals[j] =
+        scale2(std::hypot(frobenius(leak.columns(j, 1)), rounding), form.scaling.exponent);
   }
   finish(form, {}, eigen, context);
   return eigen;

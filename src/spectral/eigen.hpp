@@ -1,4 +1,5 @@
-// Eigenvalues and eigenvectors of a form: the method for each segment of T, its check, and its fallback.
+// Eigenvalues and eigenvectors of a form: the method for each segment of T, its check, and its
+// fallback.
 #pragma once
 
 #include <span>
@@ -15,7 +16,8 @@ struct Wanted {
 };
 
 // Vectors have unit length and their largest entry real. For a real form, complex values come in
-// adjacent conjugate pairs with the positive imaginary part first, and real values have real vectors.
+// adjacent conjugate pairs with the positive imaginary part first, and real values have real
+// vectors.
 struct Eigen : Eigensystem {
   std::vector<double> condition;  // 1 / |y^H x|
   blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_LAPACK, 0, 0, 0, -1};

@@ -36,11 +36,15 @@ std::vector<std::vector<Index>> clusters_of(std::span<const Complex> z, double r
 class Separator {
  public:
   Separator(const Form& form, const Band& band, std::span<const Complex> values, double reach)
-      : band_(band), values_(values), reach_(reach), limit_(form.residual_limit()),
+      : band_(band),
+        values_(values),
+        reach_(reach),
+        limit_(form.residual_limit()),
         // At this distance a shift magnifies all of a multiple eigenvalue's vectors alike.
         offset_(4 * kEps * form.norm / root(band.order())) {}
 
-  void separate(ShiftedSolver& solver, std::span<const Index> cluster, const Vectors& vectors) const {
+  void separate(ShiftedSolver& solver, std::span<const Index> cluster,
+                const Vectors& vectors) const {
     for (Index member = 0; member < std::ssize(cluster); ++member) {
       const Index i = cluster[member];
       const Complex shift = values_[i] + Complex{0.6, values_[i].imag() == 0 ? 0 : 0.8} * offset_;
@@ -48,13 +52,14 @@ class Separator {
       const Matrix<Complex> x = random_starts(band_.order(), 1, i + 1);
       if (!improve(solver, Op::kPlain, i, cluster.first(member), x, vectors.right)) continue;
       // Starting from the right vector pairs the two, which the condition numbers need.
-      if (!vectors.left.empty()) improve(solver, Op::kAdjoint, i, cluster.first(member), x, vectors.left);
+      if (!vectors.left.empty())
+        improve(solver, Op::kAdjoint, i, cluster.first(member), x, vectors.left);
     }
   }
 
  private:
-  bool improve(ShiftedSolver& solver, Op op, Index i, std::span<const Index> earlier, View<Complex> x,
-               View<Complex> vectors) const {
+  bool improve(ShiftedSolver& solver, Op op, Index i, std::span<const Index> earlier,
+               View<Complex> x, View<Complex> vectors) const {
     const Index n = x.rows();
     for (int round = 0; round < 3; ++round) {
       if (op == Op::kPlain || round > 0) solver.solve_normalized(flip(op), x);

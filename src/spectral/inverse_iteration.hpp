@@ -1,8 +1,8 @@
 // Eigenvectors of the band for known eigenvalues, O(n) each.
 //
 // A solve with (zI - T)^H and one with zI - T lead to the singular vector for the smallest singular
-// value: the vector of least residual, even where plain inverse iteration drifts away from it. Vectors
-// for eigenvalues that working precision cannot tell apart are made orthogonal, unless the
+// value: the vector of least residual, even where plain inverse iteration drifts away from it.
+// Vectors for eigenvalues that working precision cannot tell apart are made orthogonal, unless the
 // eigenvalue is defective and no orthogonal vector has a small residual.
 #pragma once
 

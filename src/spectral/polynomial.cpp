@@ -22,8 +22,9 @@ double growth_rate(Complex z, int exponent) {
   const double axis = (std::sqrt(abs2(z - one)) + std::sqrt(abs2(z + one))) / 2;
   // The minor axis from the major one loses half the digits near [-1, 1]; from Im z it does not.
   const double across = one * one - abs2(z.real() * one / axis);
-  const double minor = across > 0.01 * one * one ? std::abs(z.imag()) * one / std::sqrt(across)
-                                                 : std::sqrt(std::max(axis * axis - one * one, 0.0));
+  const double minor = across > 0.01 * one * one
+                           ? std::abs(z.imag()) * one / std::sqrt(across)
+                           : std::sqrt(std::max(axis * axis - one * one, 0.0));
   return std::max(axis + minor, one);
 }
 
@@ -39,10 +40,13 @@ Polynomial::Polynomial(std::vector<Complex> coefficients, bool chebyshev)
   for (Index i = 0; chebyshev_ && i <= degree(); ++i) inner_ = height[i] >= top - 3 ? i : inner_;
 
   std::vector<Index> hull;
-  const auto slope = [&](Index i, Index j) { return (height[i] - height[j]) / static_cast<double>(j - i); };
+  const auto slope = [&](Index i, Index j) {
+    return (height[i] - height[j]) / static_cast<double>(j - i);
+  };
   for (Index i = inner_; i <= degree(); ++i) {
     if (a_[i] == 0.0) continue;
-    while (hull.size() > 1 && slope(hull.end()[-2], hull.back()) >= slope(hull.back(), i)) hull.pop_back();
+    while (hull.size() > 1 && slope(hull.end()[-2], hull.back()) >= slope(hull.back(), i))
+      hull.pop_back();
     hull.push_back(i);
   }
   for (std::size_t e = 1; e < hull.size(); ++e) {
@@ -63,7 +67,8 @@ std::vector<Complex> Polynomial::starting_points() const {
   std::vector<Complex> points;
   for (Index j = 0; j < inner_; ++j) {
     const double step = pi / static_cast<double>(inner_);
-    points.push_back(std::cos(Complex{step * (static_cast<double>(j) + 0.4), step * (j % 2 == 0 ? 0.3 : -0.2)}));
+    points.push_back(
+        std::cos(Complex{step * (static_cast<double>(j) + 0.4), step * (j % 2 == 0 ? 0.3 : -0.2)}));
   }
   for (const Edge& edge : polygon_) {
     if (edge.log_radius > 1021 || edge.log_radius < -1019) {
@@ -90,7 +95,8 @@ void Polynomial::evaluate(std::span<const Complex> points, Value* values) const 
     at.z[j / kPack].set(j % kPack, z);
     at.radius[j / kPack].set(j % kPack, chebyshev_ ? growth_rate(z, 0) : std::sqrt(abs2(z)));
   }
-  (chebyshev_ ? kernels::clenshaw : kernels::horner)((reversed ? ascending_ : descending_).data(), degree() + 1, at);
+  (chebyshev_ ? kernels::clenshaw : kernels::horner)((reversed ? ascending_ : descending_).data(),
+                                                     degree() + 1, at);
   for (Index j = 0; j < std::ssize(points); ++j) {
     const double bound = at.bound[j / kPack][j % kPack].real();
     const Complex z = at.z[j / kPack][j % kPack];
@@ -98,7 +104,8 @@ void Polynomial::evaluate(std::span<const Complex> points, Value* values) const 
     Complex slope = at.slope[j / kPack][j % kPack] / bound;
     if (reversed) slope = z * (static_cast<double>(degree()) * value - z * slope);
     const double steepness = std::sqrt(abs2(slope));
-    values[j] = {value / slope, std::sqrt(abs2(value)), steepness * std::sqrt(abs2(points[j])), 1 / steepness};
+    values[j] = {value / slope, std::sqrt(abs2(value)), steepness * std::sqrt(abs2(points[j])),
+                 1 / steepness};
   }
 }
 
@@ -115,7 +122,8 @@ Value Polynomial::evaluate_carefully(Complex z) const {
   Index exponent = 0;
   const auto rescale = [&](Index by) {
     const double factor = scale2(1.0, static_cast<int>(std::clamp<Index>(-by, -2000, 1000)));
-    for (WideComplex* part : {value.data(), &value[1], slope.data(), &slope[1]}) *part = part->scaled(factor);
+    for (WideComplex* part : {value.data(), &value[1], slope.data(), &slope[1]})
+      *part = part->scaled(factor);
     bound *= factor;
     exponent += by;
   };

@@ -23,7 +23,8 @@ QrProcess::QrProcess(const Form& form, bool hessenberg)
       bandwidth_(form.t.bandwidths(form.all()).first),
       active_(a_.rows()) {
   if (hessenberg && active_ > 0) {
-    // T's first vector lies in the perturbation, and would hide one rank of a general Hessenberg form.
+    // T's first vector lies in the perturbation, and would hide one rank of a general Hessenberg
+    // form.
     const Matrix<Complex> turn = qr(Random(1).matrix<Complex>(active_, 1)).q.columns(active_);
     a_ = inner(turn, product(a_, turn));
     const Matrix<Complex> q = product(turn, bt::hessenberg(a_));
@@ -53,9 +54,11 @@ void QrProcess::step(std::optional<Complex> shift) {
     }
     shift_ = scaled;
   } else if (active_ > 1) {
-    shift_ = wilkinson_shift(a_(last - 1, last - 1), a_(last - 1, last), a_(last, last - 1), a_(last, last));
+    shift_ = wilkinson_shift(a_(last - 1, last - 1), a_(last - 1, last), a_(last, last - 1),
+                             a_(last, last));
     // A unitary matrix stalls on the shift 0.
-    if (steps_ % 8 == 7) shift_ += std::polar(frobenius(a_.block(last, 0, 1, last)) / 2, static_cast<double>(steps_));
+    if (steps_ % 8 == 7)
+      shift_ += std::polar(frobenius(a_.block(last, 0, 1, last)) / 2, static_cast<double>(steps_));
   }
 
   // The rotations come from a shifted copy, so that a large shift does not round A away.
@@ -73,23 +76,27 @@ void QrProcess::step(std::optional<Complex> shift) {
       }
     }
   }
-  for (Index j = 0; j + bandwidth_ + 1 < n; ++j) fill(a_.columns(j, 1).below(j + bandwidth_ + 1), 0.0);
+  for (Index j = 0; j + bandwidth_ + 1 < n; ++j)
+    fill(a_.columns(j, 1).below(j + bandwidth_ + 1), 0.0);
   ++steps_;
   deflate();
 }
 
 // The largest rank of a block that lies wholly above the profile. Going down, each such block is
-// the one before it with rows added and columns removed, so a few combinations of rows stand for it.
+// the one before it with rows added and columns removed, so a few combinations of rows stand for
+// it.
 Index QrProcess::rank_above_profile() const {
   const Index n = a_.rows();
   Index largest = 0;
   Matrix<Complex> rows(n, 0);  // conjugated and transposed
   for (Index b = 0; b + 2 < std::ssize(blocks_); ++b) {
     const Index first = blocks_[b + 2].first;
-    const Matrix<Complex> added = adjoint(a_.block(blocks_[b].first, first, blocks_[b].size, n - first));
+    const Matrix<Complex> added =
+        adjoint(a_.block(blocks_[b].first, first, blocks_[b].size, n - first));
     const Svd<Complex> split = svd(beside(rows.below(rows.rows() - added.rows()), added));
     const auto above_level = [&](double level) {
-      return std::ranges::count_if(split.sigma, [&](double s) { return s > level * scaling_.norm; });
+      return std::ranges::count_if(split.sigma,
+                                   [&](double s) { return s > level * scaling_.norm; });
     };
     largest = std::max<Index>(largest, above_level(kRankLevel));
     rows = Matrix<Complex>(split.u.columns(0, above_level(kRankLevel / 100)));
@@ -103,7 +110,8 @@ double QrProcess::mismatch_above_profile() const {
   const Matrix<Complex> difference = combine<Complex>(1.0, a_, -1.0, outer(c_->y, c_->x));
   double squares = 0;
   for (Index b = 2; b < std::ssize(blocks_); ++b) {
-    squares += sum_squares(difference.block(0, blocks_[b].first, blocks_[b - 1].first, blocks_[b].size));
+    squares +=
+        sum_squares(difference.block(0, blocks_[b].first, blocks_[b - 1].first, blocks_[b].size));
   }
   return squares == 0 ? 0 : std::sqrt(squares) / scaling_.norm;
 }

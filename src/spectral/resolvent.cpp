@@ -68,7 +68,8 @@ std::vector<Index> solve_all(const Form& form, const ShiftedSystem& system, Op o
 void finish(View<Complex> x, Index width, const std::vector<Index>& hits) {
   for_each_entry(x, [&](Index i, Index j) {
     if (is_finite(x(i, j))) return;
-    fail(BLOCKTRI_OUT_OF_RANGE, "the result for shifts[", j / width, "] overflows: scale the inputs");
+    fail(BLOCKTRI_OUT_OF_RANGE, "the result for shifts[", j / width,
+         "] overflows: scale the inputs");
   });
   for (const Index hit : hits) fill(x.columns(hit * width, width), {kNaN, kNaN});
 }
@@ -189,24 +190,26 @@ void smallest_singular_values(const Form& form, std::span<const Complex> shifts,
   const Shifts scaled(form, shifts);
   const ShiftedSystem system(form.t, form.all(), std::ssize(shifts), form.norm);
   const Index n = system.order();
-  system.for_each_batch("sigma_min", scaled.values, context, [&](ShiftedSolver& solver, Range batch) {
-    const Matrix<Complex> previous(n, batch.size);
-    const Matrix<Complex> v = random_starts(n, batch.size);
-    const Matrix<Complex> w(n, batch.size);
-    std::vector<LargestRitz> lanes(batch.size);
-    while (!std::ranges::all_of(lanes, &LargestRitz::done)) {
-      copy(v, w);
-      solver.solve(Op::kAdjoint, w);
-      solver.solve(Op::kPlain, w);
-      for (Index j = 0; j < batch.size; ++j) {
-        if (!lanes[j].done()) lanes[j].step(n, previous.col(j), v.col(j), w.col(j));
-      }
-    }
-    for (Index j = 0; j < batch.size; ++j) {
-      const Index i = batch.first + j;
-      sigma[i] = scale2(1 / std::sqrt(lanes[j].value()), scaled.exponents[i]);
-    }
-  });
+  system.for_each_batch("sigma_min", scaled.values, context,
+                        [&](ShiftedSolver& solver, Range batch) {
+                          const Matrix<Complex> previous(n, batch.size);
+                          const Matrix<Complex> v = random_starts(n, batch.size);
+                          const Matrix<Complex> w(n, batch.size);
+                          std::vector<LargestRitz> lanes(batch.size);
+                          while (!std::ranges::all_of(lanes, &LargestRitz::done)) {
+                            copy(v, w);
+                            solver.solve(Op::kAdjoint, w);
+                            solver.solve(Op::kPlain, w);
+                            for (Index j = 0; j < batch.size; ++j) {
+                              if (!lanes[j].done())
+                                lanes[j].step(n, previous.col(j), v.col(j), w.col(j));
+                            }
+                          }
+                          for (Index j = 0; j < batch.size; ++j) {
+                            const Index i = batch.first + j;
+                            sigma[i] = scale2(1 / std::sqrt(lanes[j].value()), scaled.exponents[i]);
+                          }
+                        });
 }
 
 }  // namespace bt

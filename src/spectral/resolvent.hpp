@@ -14,7 +14,8 @@ std::vector<Index> solve(const Form& form, Op op, bool reduced, Matrix<Complex> 
 
 // g holds C (s_i I - A)^-1 B for each shift, side by side. Returns as solve does.
 std::vector<Index> response(const Form& form, Matrix<Complex> b, ConstView<Complex> c,
-                            std::span<const Complex> shifts, View<Complex> g, const Context& context);
+                            std::span<const Complex> shifts, View<Complex> g,
+                            const Context& context);
 
 // log det(s_i I - A), with its imaginary part in [-pi, pi].
 void log_determinants(const Form& form, std::span<const Complex> shifts, Complex* values,

@@ -16,7 +16,10 @@ constexpr double kIllConditioned = 100;
 class RootFinder {
  public:
   RootFinder(const Polynomial& p, const Context& context)
-      : p_(p), context_(context), z_(p.starting_points()), error_(z_.size(), kInfinity),
+      : p_(p),
+        context_(context),
+        z_(p.starting_points()),
+        error_(z_.size(), kInfinity),
         rough_(z_.size(), 1) {}
 
   // Iterates on the roots that are still rough.
@@ -28,15 +31,20 @@ class RootFinder {
     std::vector<Complex> next(z_.size());
     std::vector<char> done(z_.size());
     for (Index iteration = 0; iteration < kMostIterations && !active.empty(); ++iteration) {
-      context_.report(careful ? "refine roots" : "roots", 1 - ratio(std::ssize(active), p_.degree()));
-      const Index inside = std::stable_partition(active.begin(), active.end(), [&](Index i) { return !p_.outside(z_[i]); }) - active.begin();
+      context_.report(careful ? "refine roots" : "roots",
+                      1 - ratio(std::ssize(active), p_.degree()));
+      const Index inside = std::stable_partition(active.begin(), active.end(),
+                                                 [&](Index i) { return !p_.outside(z_[i]); }) -
+                           active.begin();
       const Index size = careful ? 1 : Polynomial::kBatch;
       const Index first_batches = divide_up(inside, size);
       const Index batches = first_batches + divide_up(std::ssize(active) - inside, size);
       const bool worth_threads = batches * p_.degree() > 2000;
       (worth_threads ? context_ : Context()).parallel(batches, [&](Index batch, Index) {
-        const Index first = batch < first_batches ? batch * size : inside + (batch - first_batches) * size;
-        const Index end = std::min(first + size, batch < first_batches ? inside : std::ssize(active));
+        const Index first =
+            batch < first_batches ? batch * size : inside + (batch - first_batches) * size;
+        const Index end =
+            std::min(first + size, batch < first_batches ? inside : std::ssize(active));
         step(std::span(active).subspan(first, end - first), careful, iteration, next, done);
       });
       for (const Index i : active) z_[i] = next[i];
@@ -61,8 +69,10 @@ class RootFinder {
     std::vector<Root> unpaired;
     const auto add_pair = [&](Root root, Root other) {
       const Complex upper{root.value.real(), std::abs(root.value.imag())};
-      const double error = std::min(root.error, other.error + std::abs(root.value - conj(other.value)));
-      result.insert(result.end(), {{upper, error}, {upper.imag() == 0 ? upper : conj(upper), error}});
+      const double error =
+          std::min(root.error, other.error + std::abs(root.value - conj(other.value)));
+      result.insert(result.end(),
+                    {{upper, error}, {upper.imag() == 0 ? upper : conj(upper), error}});
     };
     const std::vector<Index> partner = conjugate_partners(z_);
     for (Index i = 0; i < p_.degree(); ++i) {
@@ -96,7 +106,8 @@ class RootFinder {
   // Whether z is well within the documented bound on the residual.
   bool is_root(Complex z) const {
     const Value value = p_.evaluate_carefully(z);
-    return value.residual <= 3 * error_unit(p_.degree()) + (p_.chebyshev() ? kEps * value.slope : 0);
+    return value.residual <=
+           3 * error_unit(p_.degree()) + (p_.chebyshev() ? kEps * value.slope : 0);
   }
 
   // The kernel squares distances, which roots of extreme size would overflow.
@@ -110,7 +121,8 @@ class RootFinder {
     return crowd;
   }
 
-  void step(std::span<const Index> batch, bool careful, Index iteration, std::vector<Complex>& next, std::vector<char>& done) {
+  void step(std::span<const Index> batch, bool careful, Index iteration, std::vector<Complex>& next,
+            std::vector<char>& done) {
     std::array<Complex, Polynomial::kBatch> storage;
     std::array<Value, Polynomial::kBatch> values{};
     std::array<Crowd, Polynomial::kBatch> around{};
@@ -128,19 +140,22 @@ class RootFinder {
     }
     for (std::size_t j = 0; j < batch.size(); ++j) {
       next[batch[j]] = z_[batch[j]];
-      done[batch[j]] = static_cast<char>(advance(batch[j], values[j], around[j], careful, iteration, next[batch[j]]));
+      done[batch[j]] = static_cast<char>(
+          advance(batch[j], values[j], around[j], careful, iteration, next[batch[j]]));
     }
   }
 
   // Moves z, the approximation i. Returns whether it is done at this precision.
-  bool advance(Index i, const Value& value, const Crowd& crowd, bool careful, Index iteration, Complex& z) {
+  bool advance(Index i, const Value& value, const Crowd& crowd, bool careful, Index iteration,
+               Complex& z) {
     const auto n = static_cast<double>(p_.degree());
     const double size = max_part(z);
     const double scale = p_.chebyshev() ? std::max(size, 1.0) : size;
     const double noise = careful ? 4 * n * kEps * kEps : 2 * kEps;
     const bool converged = value.residual <= noise + (careful ? 1 : 2) * kEps * value.slope;
     // Some root lies within n |p / p'|, and within about |p / p'| if the others are far away.
-    const double blur = value.residual == 0 && careful ? 0 : (value.residual + std::sqrt(n) * noise) * value.unit;
+    const double blur =
+        value.residual == 0 && careful ? 0 : (value.residual + std::sqrt(n) * noise) * value.unit;
     const bool isolated = crowd.isolated(blur);
     error_[i] = (isolated ? 2 : n) * blur + 2 * kEps * size;
     if (converged) {
@@ -165,7 +180,8 @@ class RootFinder {
 
 }  // namespace
 
-std::vector<Root> polynomial_roots(std::vector<Complex> coefficients, bool chebyshev, const Context& context) {
+std::vector<Root> polynomial_roots(std::vector<Complex> coefficients, bool chebyshev,
+                                   const Context& context) {
   const auto nonzero = [](Complex a) { return a != 0.0; };
   while (!nonzero(coefficients.back())) coefficients.pop_back();
   const auto first = chebyshev ? coefficients.begin() : std::ranges::find_if(coefficients, nonzero);

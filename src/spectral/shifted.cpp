@@ -50,8 +50,8 @@ void ShiftedSolver::solve(Op op, View<Complex> x) {
   for (Index i = 0; i < x.rows(); ++i) {
     for (Index lane = 0; lane < kPack; ++lane) x_[i].set(lane, lane < x.cols() ? x(i, lane) : 0);
   }
-  kernels::band_solve(band_.part({0, band_.order()}), factors_.data(), op == Op::kAdjoint, x_.data(),
-                      scratch_.data());
+  kernels::band_solve(band_.part({0, band_.order()}), factors_.data(), op == Op::kAdjoint,
+                      x_.data(), scratch_.data());
   for (Index i = 0; i < x.rows(); ++i) {
     for (Index lane = 0; lane < x.cols(); ++lane) x(i, lane) = x_[i][lane];
   }

@@ -1,5 +1,6 @@
-// Solves with zI - T for many shifts z. A narrow band takes a batch of shifts in SIMD lanes, at O(n)
-// each. A wide one goes to LAPACK shift by shift, in Hessenberg form if there are enough to pay.
+// Solves with zI - T for many shifts z. A narrow band takes a batch of shifts in SIMD lanes, at
+// O(n) each. A wide one goes to LAPACK shift by shift, in Hessenberg form if there are enough to
+// pay.
 #pragma once
 
 #include <optional>

@@ -8,8 +8,8 @@ namespace bt {
 
 using kernels::kPack;
 
-void crowds(std::span<const Complex> all, std::span<const Complex> points, std::span<const Index> own,
-            Crowd* result) {
+void crowds(std::span<const Complex> all, std::span<const Complex> points,
+            std::span<const Index> own, Crowd* result) {
   const Index count = std::ssize(points);
   for (Index first = 0; first < count; first += kPack) {
     kernels::Lanes z{};
@@ -51,7 +51,8 @@ std::vector<Index> conjugate_partners(std::span<const Complex> z) {
     for (Index b = a + 1; b < n && key(order[b]) - key(i) < distance; ++b) {
       const Index j = order[b];
       const double apart = max_part(z[j] - conj(z[i]));
-      if (partner[j] < 0 && apart < distance && std::signbit(z[i].imag()) != std::signbit(z[j].imag())) {
+      if (partner[j] < 0 && apart < distance &&
+          std::signbit(z[i].imag()) != std::signbit(z[j].imag())) {
         best = j;
         distance = apart;
       }

@@ -25,14 +25,15 @@ struct Crowd {
 };
 
 // The crowd at each of `points`, leaving out approximation own[i] (none if that is negative).
-void crowds(std::span<const Complex> all, std::span<const Complex> points, std::span<const Index> own,
-            Crowd* result);
+void crowds(std::span<const Complex> all, std::span<const Complex> points,
+            std::span<const Index> own, Crowd* result);
 
 // The step to subtract from approximation `index`. Now and then it is shaken, so that coincident
 // approximations part, and a symmetry of the start does not trap the iteration.
 Complex aberth_step(Complex newton, const Crowd& crowd, Index index, Index iteration);
 
-// Pairs each value with the one nearest to its conjugate, which may be itself. Returns the partners.
+// Pairs each value with the one nearest to its conjugate, which may be itself. Returns the
+// partners.
 std::vector<Index> conjugate_partners(std::span<const Complex> z);
 
 }  // namespace bt

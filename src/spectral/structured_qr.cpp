@@ -20,11 +20,14 @@ HermitianBand<Complex> rotated(const Form& form, Range segment, Complex phase, I
     }
   }
   if (corner == 0) return m;
-  const Matrix<Complex> block = form.t.dense<Complex>({segment.first, corner}, {segment.first, corner});
+  const Matrix<Complex> block =
+      form.t.dense<Complex>({segment.first, corner}, {segment.first, corner});
   add_to_diagonal(block, -center);
-  HermitianEigen excess = hermitian_eigen(combine<Complex>(-kI * phase, block, kI * conj(phase), adjoint(block)));
+  HermitianEigen excess =
+      hermitian_eigen(combine<Complex>(-kI * phase, block, kI * conj(phase), adjoint(block)));
   Matrix<Complex> generators(corner, segment.size);
-  for_each_entry(excess.vectors, [&](Index i, Index l) { generators(l, i) = excess.vectors(i, l); });
+  for_each_entry(excess.vectors,
+                 [&](Index i, Index l) { generators(l, i) = excess.vectors(i, l); });
   m.set_generators(std::move(generators), std::move(excess.values));
   return m;
 }
@@ -42,8 +45,10 @@ bool iterate(HermitianBand<Complex>& m, double negligible, Index& steps, const C
     }
     if (++tries > kMostSteps) return false;
     ++steps;
-    Complex shift = wilkinson_shift(m(last - 1, last - 1), m.upper(last - 1), m(last, last - 1), m(last, last));
-    if (tries % 10 == 0) shift += std::polar(std::abs(m(last, last - 1)), static_cast<double>(tries));
+    Complex shift =
+        wilkinson_shift(m(last - 1, last - 1), m.upper(last - 1), m(last, last - 1), m(last, last));
+    if (tries % 10 == 0)
+      shift += std::polar(std::abs(m(last, last - 1)), static_cast<double>(tries));
     m.rotate(first, Rotation<Complex>::zeroing(m(first, first) - shift, m(first + 1, first)));
     m.chase(first + 2, first, kUnseen);
   }

@@ -1,9 +1,9 @@
 // The paper's structured QR for the Hermitian class.
 //
 // After the shift and the rotation, M - M^H = C^H is confined to a corner. Under unitary similarity
-// it keeps its rank r, so the lower band and the factors of C_k hold the whole matrix. Rotations cut
-// the band down to Hessenberg form; then come QR steps with Wilkinson's shift, about two for each
-// eigenvalue. O(n^2 r) time and O(n r) memory.
+// it keeps its rank r, so the lower band and the factors of C_k hold the whole matrix. Rotations
+// cut the band down to Hessenberg form; then come QR steps with Wilkinson's shift, about two for
+// each eigenvalue. O(n^2 r) time and O(n r) memory.
 #pragma once
 
 #include <optional>

@@ -48,11 +48,14 @@ std::optional<Placement> place_on_curve(ConstView<Complex> points, double limit,
   for (const auto& family : families) {
     const std::vector<Term>& terms = family.second;
     const Matrix<Complex> values(n, std::ssize(terms));
-    for_each_entry(values, [&](Index i, Index j) { values(i, j) = value_of(terms[j], local(i, 0)); });
-    const std::optional<Curve> curve = Curve::make(family.first, least_combination(terms, values).c, mean, spread);
+    for_each_entry(values,
+                   [&](Index i, Index j) { values(i, j) = value_of(terms[j], local(i, 0)); });
+    const std::optional<Curve> curve =
+        Curve::make(family.first, least_combination(terms, values).c, mean, spread);
     std::optional<Placement> placement = curve ? place(points, *curve) : std::nullopt;
     if (!placement || !(placement->distance <= limit)) continue;
-    const double size = std::abs(placement->from_model.alpha) + std::abs(placement->from_model.beta);
+    const double size =
+        std::abs(placement->from_model.alpha) + std::abs(placement->from_model.beta);
     if (family.first == BLOCKTRI_CLASS_LINE || size <= largest) return placement;
   }
   return {};

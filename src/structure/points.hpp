@@ -12,7 +12,8 @@ struct Placement {
   double distance = 0;         // of all the points together from where that puts them
 };
 
-// The simplest such curve within `limit` of the column `points`. One larger than `largest` is refused.
+// The simplest such curve within `limit` of the column `points`. One larger than `largest` is
+// refused.
 std::optional<Placement> place_on_curve(ConstView<Complex> points, double limit, double largest);
 
 }  // namespace bt

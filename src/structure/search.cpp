@@ -14,7 +14,8 @@ constexpr Index kDefaultMaxRank = 128;
 constexpr double kNearlyNull = 1e-3;
 // A fall by this factor marks the edge of a structure that holds only coarsely.
 constexpr double kCoarseGap = 100;
-// Up to this order a commutator may have full rank although A is near a line, so angles are scanned.
+// Up to this order a commutator may have full rank although A is near a line, so angles are
+// scanned.
 constexpr Index kScanOrder = 24;
 // Every matrix is on a line up to rank n - 1. Up to this order that counts as structure, because
 // Hermitian + rank k with k <= 3 is then no more special.
@@ -34,7 +35,8 @@ class Search {
   Structure result() const {
     Structure result = best_;
     if (found_coarsely() && (!found() || 4 * coarse_bound_ + 16 < best_.bound)) {
-      result.suggested_tolerance = std::pow(10.0, std::ceil(std::log10(16 * coarse_noise_ / norm_)));
+      result.suggested_tolerance =
+          std::pow(10.0, std::ceil(std::log10(16 * coarse_noise_ / norm_)));
     }
     result.bound = std::min(result.bound, n_);
     return result;
@@ -60,7 +62,8 @@ class Search {
     const auto curve = Curve::make(kind, relation.fit.c, sample.center(), sample.scale());
     if (!curve) return {};
     // A circle far larger than A is a line, and would swamp A in the rounding of its center.
-    if (kind == BLOCKTRI_CLASS_CIRCLE && curve->scale * kEps * root(n_) > tolerance_.limit) return {};
+    if (kind == BLOCKTRI_CLASS_CIRCLE && curve->scale * kEps * root(n_) > tolerance_.limit)
+      return {};
     return Structure{.matrix_class = kind,
                      .curve = *curve,
                      .rank = rank,
@@ -95,7 +98,8 @@ class Search {
         std::ranges::count_if(commutator.sigma, [](double s) { return s <= kNearlyNull; });
     if (n_ > kScanOrder) return count >= evidence(sample, BLOCKTRI_CLASS_CONIC) ? 4 : 0;
     const double floor = std::max(kCoarseGap * commutator.sigma.back(), 1e-13);
-    const Index alike = std::ranges::count_if(commutator.sigma, [&](double s) { return s <= floor; });
+    const Index alike =
+        std::ranges::count_if(commutator.sigma, [&](double s) { return s <= floor; });
     return std::min<Index>({count, alike, 4});
   }
 
@@ -118,8 +122,7 @@ class Search {
     constexpr Index kAngles = 32;
     for (Index j = 0; j < kAngles; ++j) {
       const double angle = std::numbers::pi * ratio(j, kAngles);
-      const Matrix<Complex> across =
-          combine<Complex>(std::cos(angle), x, std::sin(angle), y);
+      const Matrix<Complex> across = combine<Complex>(std::cos(angle), x, std::sin(angle), y);
       const Index window = ambiguous ? std::min(size - best_.rank + 1, size) : 2;
       refine(sample, BLOCKTRI_CLASS_LINE, terms, tightest(across, std::max<Index>(window, 2)).first,
              true);
@@ -138,7 +141,8 @@ class Search {
         // Eigenvalues off the curve leave no trace in the commutator. A fit to everything is near.
         if (wanted()) refine(sample, kind, terms_of(kind, real_), commutator.vectors, false, count);
       }
-      if (!found() || (n_ <= kScanOrder && best_.matrix_class == BLOCKTRI_CLASS_LINE)) no_curve(sample, commutator.sigma);
+      if (!found() || (n_ <= kScanOrder && best_.matrix_class == BLOCKTRI_CLASS_LINE))
+        no_curve(sample, commutator.sigma);
     }
     hidden_ = 0;
   }
@@ -152,8 +156,12 @@ class Search {
     if (rank < sample.size()) {
       const Index bound = block_bound(kind, rank + 2 * hidden_);
       if (found() && (best_.bound <= bound || kind == BLOCKTRI_CLASS_NORMAL)) return;
-      best_ = {.matrix_class = kind, .curve = {}, .rank = rank, .hidden_rank = 2 * hidden_,
-               .bound = bound, .noise = sample.level(sigma, rank)};
+      best_ = {.matrix_class = kind,
+               .curve = {},
+               .rank = rank,
+               .hidden_rank = 2 * hidden_,
+               .bound = bound,
+               .noise = sample.level(sigma, rank)};
     } else if (!found_coarsely()) {
       note_coarse(sample, kind, sigma, needed);
     }
@@ -223,7 +231,8 @@ class Search {
     }
 
     if (rank == size) {
-      if (accept(sample, kind, relation, 0)) note_coarse(sample, kind, relation.spread.sigma, needed);
+      if (accept(sample, kind, relation, 0))
+        note_coarse(sample, kind, relation.spread.sigma, needed);
     } else if (auto candidate = accept(sample, kind, relation, rank)) {
       candidate->hidden_rank = 2 * hidden_;
       const Index least = kind == BLOCKTRI_CLASS_CONIC ? 2 * hidden_ : hidden_;
@@ -262,7 +271,8 @@ Structure find_structure(const Operator<S>& a, const Context& context) {
   Search search = search_for(a, context);
   const Index max_rank = std::min(context.max_rank > 0 ? context.max_rank : kDefaultMaxRank, a.n);
   const Index last = std::min(a.n, std::max(kFirstSample, max_rank + divide_up(max_rank, 4)));
-  for (Index size = a.n <= kScanOrder ? a.n : kFirstSample;; size = 4 * size < last ? 3 * size : last) {
+  for (Index size = a.n <= kScanOrder ? a.n : kFirstSample;;
+       size = 4 * size < last ? 3 * size : last) {
     context.report("search", ratio(size, last + 1));
     search.examine(draw_sample(a, size));
     if (search.found() || size >= last) return search.result();

@@ -20,7 +20,9 @@ struct Structure {
 
 // The structure of a Hermitian matrix.
 inline Structure on_real_axis() {
-  return {.matrix_class = BLOCKTRI_CLASS_LINE, .curve = {BLOCKTRI_CLASS_LINE, {0, 0, 0, 0, 1, 0}}, .bound = 1};
+  return {.matrix_class = BLOCKTRI_CLASS_LINE,
+          .curve = {BLOCKTRI_CLASS_LINE, {0, 0, 0, 0, 1, 0}},
+          .bound = 1};
 }
 
 // The theorems' largest block for a class and a rank.

@@ -27,7 +27,8 @@ template <class S>
 double log2_of_term(ConstView<S> x, ConstView<S> y) {
   double largest = -kInfinity;
   for (Index j = 0; j < x.cols(); ++j) {
-    largest = std::max(largest, std::log2(largest_part(x.columns(j, 1))) + std::log2(largest_part(y.columns(j, 1))));
+    largest = std::max(largest, std::log2(largest_part(x.columns(j, 1))) +
+                                    std::log2(largest_part(y.columns(j, 1))));
   }
   return largest;
 }

@@ -1,0 +1,43 @@
+// Numbers as C, Fortran, Python, Julia, MATLAB and spreadsheets write them.
+#pragma once
+
+#include <optional>
+
+#include "formats/array.hpp"
+
+namespace cli {
+
+struct Number {
+  Complex value;
+  bool is_complex;
+};
+
+// Reads the numbers of one file, and watches that they agree on the decimal mark.
+class NumberReader {
+ public:
+  explicit NumberReader(Decimal decimal) : decimal_(decimal) {}
+
+  // Throws unless the whole cell is a finite number.
+  Number read(std::string_view cell, Index line);
+  // Throws if the file's commas could as well group thousands.
+  void finish() const;
+
+  static bool is_number(std::string_view cell);
+
+ private:
+  std::optional<Number> parse(std::string_view cell, Index line);
+  std::optional<double> parse_real(std::string_view text, Index line);
+  void note_mark(std::string_view text, Index line);
+
+  Decimal decimal_;
+  Index point_line_ = 0;
+  Index comma_line_ = 0;
+  bool comma_is_certain_ = false;
+  std::string first_comma_;
+  std::string scratch_;
+};
+
+// A whole number of at least 0. `what` names it in the message.
+Index read_count(std::string_view cell, const char* what, Index line);
+
+}  // namespace cli

@@ -1,0 +1,44 @@
+// From the bytes of a text file to lines and cells, in the one place that knows how people save
+// them.
+#pragma once
+
+#include <vector>
+
+#include "formats/array.hpp"
+
+namespace cli {
+
+// Removes a byte-order mark, decodes UTF-16 and UTF-32, and turns typographic minus signs and
+// spaces into plain ones. Other characters beyond ASCII can only be in titles, and stay opaque.
+std::string decode(std::string bytes);
+
+std::string lowercase(std::string_view text);
+std::string_view trimmed(std::string_view text);
+
+// The lines that are not blank, trimmed of spaces, whether they end in LF, CRLF or CR.
+class Lines {
+ public:
+  explicit Lines(std::string_view text) : rest_(text) {}
+
+  bool next();
+  // The same, also skipping lines that begin with # or %.
+  bool next_data();
+  std::string_view line() const { return line_; }
+  Index number() const { return number_; }
+  Index bytes_left() const { return std::ssize(rest_); }
+
+ private:
+  std::string_view rest_;
+  std::string_view line_;
+  Index number_ = 0;
+};
+
+// Splits at `separator`, or with ' ' at any blanks. Parentheses and quotes hold a cell together, as
+// does the sign in "1 + 2im". Empty cells at the end are dropped.
+void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);
+
+// What separates the cells of this line: ';', ',' or ' '. A comma between two digits is a decimal
+// mark if anything else separates cells. Returns 0 for a single cell.
+char separator_of(std::string_view line, Decimal decimal);
+
+}  // namespace cli

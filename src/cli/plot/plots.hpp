@@ -1,0 +1,35 @@
+// The command's pictures, each returned as SVG text.
+#pragma once
+
+#include <blocktri/blocktri.hpp>
+
+#include "plot/svg.hpp"
+
+namespace cli {
+
+// The moduli of T's entries, with its blocks outlined.
+std::string spy_plot(const blocktri::Form& form, const std::string& name);
+
+// Points of the complex plane, with the report's curve if there is one.
+std::string spectrum_plot(const std::vector<Point>& values, const blocktri_report& report,
+                          const std::string& title, const std::string& subtitle);
+
+struct Series {
+  std::string label;
+  std::vector<Point> values;
+};
+std::string bode_plot(const Axis& axis, const std::vector<double>& at,
+                      const std::vector<Series>& series, const std::string& name);
+
+// sigma is on a grid of `side` by `side` points over the two axes.
+std::string pseudospectrum_plot(const Axis& x, const Axis& y, int side,
+                                const std::vector<double>& sigma,
+                                const std::vector<Point>& eigenvalues, const std::string& name);
+
+std::string rank_plot(const std::vector<blocktri_qr_state>& states, const std::string& name,
+                      const std::string& start);
+
+// Axes for points of the complex plane, at one scale unless that would flatten them.
+std::pair<Axis, Axis> plane_axes(const std::vector<Point>& points);
+
+}  // namespace cli

@@ -1,0 +1,61 @@
+// A small SVG figure: panels with axes, and marks placed by their data coordinates.
+#pragma once
+
+#include <complex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cli {
+
+using Point = std::complex<double>;
+
+struct Axis {
+  std::string label;
+  double low = 0;
+  double high = 1;
+  bool log = false;
+  bool whole = false;  // ticks only at whole numbers
+
+  // An axis that covers the finite values, with a margin.
+  static Axis covering(std::string label, const std::vector<double>& values, bool log = false);
+};
+
+class Figure {
+ public:
+  static constexpr double kLeft = 80;
+  static constexpr double kTop = 64;
+
+  Figure(double width, double height, std::string_view title, std::string_view subtitle);
+
+  // Marks go into the panel that was opened last. A y axis with low > high points down.
+  void panel(double top, double width, double height, Axis x, Axis y);
+  // Points that are not finite break a line.
+  void line(const std::vector<Point>& points, std::string_view color, double width = 1.5);
+  void dots(const std::vector<Point>& points, std::string_view color, double radius = 2.5);
+  void box(Point from, Point to, std::string_view fill, std::string_view stroke = "none");
+  // The level set of values on a grid over the whole panel, x running fastest.
+  void contour(const std::vector<double>& values, int nx, int ny, double level,
+               std::string_view color);
+  // Adds an entry to the key, right of the panel.
+  void key(std::string_view color, std::string_view label);
+
+  std::string finish() const { return text_ + "</svg>\n"; }
+
+ private:
+  Point place(Point data) const;
+  void text(Point at, std::string_view anchor, std::string_view words, std::string_view more = "");
+
+  std::string text_;
+  Axis x_;
+  Axis y_;
+  double top_ = 0;
+  double width_ = 0;
+  double height_ = 0;
+  int keys_ = 0;
+};
+
+// From dark to light as t goes from 0 to 1.
+std::string ramp(double t);
+
+}  // namespace cli
