@@ -59,3 +59,7 @@ target_link_options(blocktri PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DI
 if(BLOCKTRI_COMMAND)
   add_subdirectory(src/cli)
 endif()
+if(BLOCKTRI_TESTS OR BLOCKTRI_BENCHMARKS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

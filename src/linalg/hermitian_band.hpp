@@ -37,7 +37,8 @@ class HermitianBand {
     return conj(lower_(1, p)) + as<S>({-excess.imag(), excess.real()});
   }
 
-  // M = G M G^H in the plane (p, p + 1). It leaves a bulge at (p + bandwidth + 1, p).
+  // M = G M G^H in the plane (p, p + 1). It fills (p + bandwidth + 1, p) and (p + 1, p -
+  // bandwidth).
   void rotate(Index p, Rotation<S> g) {
     const HermitianBand& m = *this;
     for (Index j = std::max<Index>(p - width_, 0); j < p; ++j) g.from_left(m(p, j), m(p + 1, j));
@@ -60,6 +61,18 @@ class HermitianBand {
       rotate(i - 1, g);
       (*this)(i, j) = 0;
       seen(i - 1, g);
+    }
+  }
+
+  // The same for the bulge at (i, i - bandwidth - 1), which goes up the band and out at the top.
+  template <class Seen>
+  void chase_up(Index i, Seen seen) {
+    for (Index j = i - width_ - 1; j >= 0 && (*this)(i, j) != 0.0; i = j + 1, j -= width_) {
+      Rotation<S> g = Rotation<S>::zeroing(conj((*this)(i, j + 1)), conj((*this)(i, j)));
+      g.s = -conj(g.s);
+      rotate(j, g);
+      (*this)(i, j) = 0;
+      seen(j, g);
     }
   }
 

@@ -125,6 +125,20 @@ void BlockTridiagonal::set(Index i, Index j, Complex value) {
   if (!is_real()) entry[1] = value.imag();
 }
 
+Matrix<Complex> BlockTridiagonal::times(Op op, ConstView<Complex> v) const {
+  Matrix<Complex> image(order(), 1);
+  for (Index j = 0; j < order(); ++j) {
+    for (Index i = rows_of(j).first; i < rows_of(j).end(); ++i) {
+      if (op == Op::kPlain) {
+        image(i, 0) += (*this)(i, j) * v(j, 0);
+      } else {
+        image(j, 0) += conj((*this)(i, j)) * v(i, 0);
+      }
+    }
+  }
+  return image;
+}
+
 Index BlockTridiagonal::largest_block() const {
   Index largest = 0;
   for (const Range& block : blocks_) largest = std::max(largest, block.size);

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "linalg/matrix.hpp"
+#include "linalg/product.hpp"
 #include "linalg/tolerance.hpp"
 
 namespace bt {
@@ -72,6 +72,9 @@ class BlockTridiagonal {
   }
   // The rows in which column j can be nonzero.
   Range rows_of(Index j) const { return columns_[j].rows; }
+
+  // op(T) v for one column v.
+  Matrix<Complex> times(Op op, ConstView<Complex> v) const;
 
   template <class S>
   Matrix<S> dense(Range rows, Range cols) const {

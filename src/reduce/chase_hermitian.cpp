@@ -54,8 +54,9 @@ class DiagonalInsertion {
   std::vector<S> moving_;
 };
 
-// First zeroes Z from the bottom up, a diagonal at a time, chasing each bulge down the band; the
-// band is wider than Z, so that the chase stays below what is left of Z. Then narrows the band.
+// First zeroes Z from the bottom up, a diagonal at a time. Each rotation makes two bulges. One is
+// chased down, where Z is already zero, and one up, where it is still full; the band is wider than
+// Z, so that both skip the rows in between. Then narrows the band.
 template <class S>
 class BandIntroduction {
  public:
@@ -74,14 +75,18 @@ class BandIntroduction {
     const Index n = h_.order();
     const auto seen = [&](Index p, Rotation<S> g) { log.rotate(p, p + 1, g); };
     if (step >= n) return h_.narrow_column(step - n, target(), seen);
+    const auto with_z = [&](Index p, Rotation<S> g) {
+      for (Index l = 0; l < z_.cols(); ++l) g.from_left(z_(p, l), z_(p + 1, l));
+      seen(p, g);
+    };
     for (Index l = 0, i = n - step; l < z_.cols() && i < n; ++l, ++i) {
       if (z_(i, l) == 0.0) continue;
       const Rotation<S> g = Rotation<S>::zeroing(z_(i - 1, l), z_(i, l));
-      for (Index c = l; c < z_.cols(); ++c) g.from_left(z_(i - 1, c), z_(i, c));
-      z_(i, l) = 0;
       h_.rotate(i - 1, g);
-      seen(i - 1, g);
+      with_z(i - 1, g);
+      z_(i, l) = 0;
       h_.chase(i + h_.bandwidth(), i - 1, seen);
+      h_.chase_up(i, with_z);
     }
   }
 

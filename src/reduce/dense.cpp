@@ -102,7 +102,21 @@ Structure DenseReducer<S>::search(Matrix<S>& z) {
       if (wide.has_curve()) structure = wide;
     }
   }
+  const Index expected = structure.rank + structure.hidden_rank;
+  const bool dominated = structure.hidden_rank > 0 && structure.has_curve();
   z = start_block(operator_, structure, context_);
+  if (dominated) {
+    // Beside a strong perturbation the sample gave a rough curve. Outside it, the fit is exact.
+    const Matrix<S> inside = two_sided_start(operator_, structure, z);
+    Structure better = fit_claim(operator_, structure.matrix_class, inside, context_);
+    if (better.has_curve()) {
+      better.rank = 0;
+      better.hidden_rank = expected;
+      better.suggested_tolerance = structure.suggested_tolerance;
+      structure = better;
+      z = start_block(operator_, structure, context_);
+    }
+  }
   return structure;
 }
 
@@ -254,7 +268,7 @@ template <class S>
 Form DenseReducer<S>::reduce_from(ConstView<S> start) {
   Matrix<S> z = span_of(start);
   if (z.cols() == 0) z = identity<S>(scaling_.n, std::min<Index>(scaling_.n, 1));
-  const Structure unknown{.curve = {}, .bound = scaling_.n};
+  const Structure unknown{.curve = {}, .bound = scaling_.n, .noise = start_noise()};
   std::optional<Form> form = growing_route(unknown, z, scaling_.n, -1);
   if (!form) {
     fail(BLOCKTRI_BAD_ARGUMENT,
@@ -265,7 +279,9 @@ Form DenseReducer<S>::reduce_from(ConstView<S> start) {
 
 template <class S>
 Form DenseReducer<S>::block_lanczos(ConstView<S> start, bool restart) {
-  Dropped dropped(scaling_.n, operator_.tolerance(context_));
+  Structure structure = on_real_axis();
+  structure.noise = start_noise();
+  Dropped dropped(scaling_.n, allowing_for(operator_.tolerance(context_), structure));
   const double factor = scale2(0.5, -scaling_.exponent);
   Matrix<S> h(scaling_.n, scaling_.n);
   for_each_entry(h, [&](Index i, Index j) {
@@ -285,7 +301,6 @@ Form DenseReducer<S>::block_lanczos(ConstView<S> start, bool restart) {
       hermitian, z, {.max_columns = scaling_.n, .hermitian = true, .restart = restart}, dropped,
       context_);
   reduction.corner = 0;
-  Structure structure = on_real_axis();
   structure.bound = std::min(std::max<Index>(z.cols(), 1), scaling_.n);
   Form form(scaling_, structure, context_);
   form.complete(std::move(reduction), dropped);

@@ -49,6 +49,8 @@ class DenseReducer {
   std::optional<Form> attempt(const Structure& structure, Tolerance tolerance, Index corner,
                               const Route& route);
   TiledMatrix<S>& work();
+  // A caller's start block is inexact, by rounding that the search has had no chance to measure.
+  double start_noise() const { return operator_.tolerance(context_).limit / 8; }
 
   ConstView<S> a_;
   Scaling scaling_;

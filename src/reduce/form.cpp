@@ -1,6 +1,7 @@
 #include "reduce/form.hpp"
 
 #include "linalg/lapack.hpp"
+#include "linalg/random.hpp"
 
 namespace bt {
 namespace {
@@ -18,16 +19,25 @@ Factors line_c(const Form& form) {
   return c;
 }
 
+// The number of leading columns that hold all entries of the first `rows` rows, and the reverse.
+Index reached_from(const BlockTridiagonal& t, Index rows) {
+  Index cols = rows;
+  for (Index j = rows; j < t.order(); ++j) cols = t.rows_of(j).first < rows ? j + 1 : cols;
+  return cols;
+}
+Index rows_reached(const BlockTridiagonal& t, Index cols) {
+  Index rows = cols;
+  for (Index j = 0; j < cols; ++j) rows = std::max(rows, t.rows_of(j).end());
+  return rows;
+}
+
 // On the unit circle f(z) = 1 / z. With the first columns of T equal to W Sigma V^H, and the others
 // orthonormal and orthogonal to them, T^H - T^-1 = V (Sigma - Sigma^-1) W^H.
 std::optional<Factors> circle_c(const Form& form) {
   const Curve& circle = form.structure.curve;
   // The columns that the corner's rows reach, and the rows that those reach.
-  Index cols = std::min(3 * form.corner, form.t.order());
-  for (Index j = cols; j < form.t.order(); ++j)
-    cols = form.t.rows_of(j).first < form.corner ? j + 1 : cols;
-  Index rows = cols;
-  for (Index j = 0; j < cols; ++j) rows = std::max(rows, form.t.rows_of(j).end());
+  const Index cols = reached_from(form.t, form.corner);
+  const Index rows = rows_reached(form.t, cols);
   const Matrix<Complex> first = form.t.dense<Complex>({0, rows}, {0, cols});
   add_to_diagonal(first, -circle.center);
   scale(first, 1 / circle.scale);
@@ -50,7 +60,25 @@ std::optional<Factors> circle_c(const Form& form) {
     add<Complex>(weight, adjoint(split.vh.block(j, 0, 1, cols)), c.x.block(0, l, cols, 1));
     copy(split.u.columns(j, 1), c.y.block(0, l++, rows, 1));
   }
+  // For a small singular value W is inexact; but it must be orthogonal to the later columns.
+  const Range later{cols, reached_from(form.t, rows) - cols};
+  const Matrix<Complex> others =
+      form.t.dense<Complex>({0, rows_reached(form.t, later.end())}, later);
+  add_to_diagonal(others.below(cols), -circle.center);
+  scale(others, 1 / circle.scale);
+  project_out(others, c.y.top(others.rows()));
   return c;
+}
+
+// Whether (T^H - C) commutes with T on a random vector, to within the tolerance.
+bool commutes(const Form& form, const Factors& c) {
+  const Matrix<Complex> v = Random(0).matrix<Complex>(form.t.order(), 1);
+  const auto difference = [&](ConstView<Complex> b) {
+    return combine<Complex>(1.0, form.t.times(Op::kAdjoint, b), -1.0, product(c.x, inner(c.y, b)));
+  };
+  const Matrix<Complex> residual = combine<Complex>(1.0, difference(form.t.times(Op::kPlain, v)),
+                                                    -1.0, form.t.times(Op::kPlain, difference(v)));
+  return frobenius(residual) <= 2 * form.tolerance * form.norm * (form.norm + frobenius(c.x));
 }
 
 }  // namespace
@@ -92,6 +120,8 @@ void Form::complete(Reduction<S> reduction, Dropped& loss) {
   if (!c && structure.matrix_class != BLOCKTRI_CLASS_NONE && structure.rank == 0) {
     c = Factors{Matrix<Complex>(scaling.n, 0), Matrix<Complex>(scaling.n, 0)};
   }
+  // Noise that the start block left out, or a nearly singular T, can spoil the formulas.
+  if (c && !commutes(*this, *c)) c.reset();
 }
 
 const Factors& Form::require_c() const {

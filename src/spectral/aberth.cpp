@@ -20,7 +20,7 @@ constexpr Index kRepairs = 6;
 
 struct Scales {
   double noise;    // how far rounding in the LU moves a well-conditioned eigenvalue
-  double typical;  // the root mean square length of a row
+  double typical;  // the median length of a row
 };
 
 // The iteration on one principal submatrix.
@@ -181,11 +181,9 @@ Index start_from_halves(const Band& band, std::span<Complex> z, Scales scales,
   Index parts = 1;
   while (divide_up(n, parts) > kLeaf) parts *= 2;
   for (Index i = 0; i < n; ++i) {
-    double squares = 0;
-    for (Index j = band.columns_of(i).first; j < band.columns_of(i).end(); ++j) {
-      squares += i == j ? 0 : abs2(band(i, j));
-    }
-    z[i] = band(i, i) + std::polar(std::sqrt(squares) / 2, static_cast<double>(i + 1));
+    const double off_diagonal =
+        std::sqrt(std::max(abs2(band.row_length(i)) - abs2(band(i, i)), 0.0));
+    z[i] = band(i, i) + std::polar(off_diagonal / 2, static_cast<double>(i + 1));
   }
   Index steps = 0;
   Context serial;
@@ -211,13 +209,10 @@ Index start_from_halves(const Band& band, std::span<Complex> z, Scales scales,
 std::optional<Approximations> aberth_eigenvalues(const Band& band, Index& steps,
                                                  const Context& context) {
   const Index n = band.order();
-  double longest = 0;
-  for (Index i = 0; i < n; ++i) {
-    for (Index j = band.columns_of(i).first; j < band.columns_of(i).end(); ++j) {
-      longest = std::max(longest, abs2(band(i, j)));
-    }
-  }
-  const Scales scales{2 * kEps * std::sqrt(longest), band.norm() / root(n)};
+  std::vector<double> rows(n);
+  for (Index i = 0; i < n; ++i) rows[i] = band.row_length(i);
+  std::ranges::sort(rows);
+  const Scales scales{2 * kEps * rows.back(), rows[n / 2]};
   Approximations result{std::vector<Complex>(n), {}};
   steps += start_from_halves(band, result.values, scales, context);
 

@@ -23,6 +23,7 @@ class Band {
     const Index first = std::max<Index>(i - kl_, 0);
     return {first, std::min(i + ku_ + 1, order()) - first};
   }
+  double row_length(Index i) const { return frobenius(rows_.columns(i, 1)); }
   double norm() const { return frobenius(rows_); }
 
   // A principal submatrix, for the kernels.

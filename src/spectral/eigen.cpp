@@ -64,19 +64,22 @@ std::optional<std::vector<Complex>> checked_values(const Form& form, Range segme
   Complex mean = 0;
   for (Index i = segment.first; i < segment.end(); ++i) mean += form.t(i, i);
   mean /= static_cast<double>(segment.size);
+  // Half the limit, so that a vector can be found later for each value that passes.
+  const double limit = form.residual_limit() / 2;
   std::optional<Approximations> found;
   if (method == BLOCKTRI_METHOD_ABERTH) {
     found = by_aberth(form, segment, mean, steps, context);
-  } else if (auto values = structured_qr(form, segment, steps, context)) {
+  } else if (const double distance = distance_from_line(form, segment); distance <= limit) {
     // QR is backward stable, and deflation counts each eigenvalue once.
-    found = {std::move(*values), std::vector<double>(segment.size)};
+    if (auto values = structured_qr(form, segment, steps, context)) {
+      found = {std::move(*values), std::vector<double>(segment.size, distance)};
+    }
   }
   if (!found) return {};
   if (form.t.is_real()) found = symmetrized(*found);
 
   // Values that are each an eigenvalue of a nearby matrix, but not all of the same one, miss the
   // trace.
-  const double limit = form.residual_limit();
   Complex drift = 0;
   std::vector<Complex> unproven;
   for (Index i = 0; i < segment.size; ++i) {

@@ -143,8 +143,9 @@ bool are_eigenvalues(const Form& form, Range range, std::span<const Complex> val
   const ShiftedSystem system(form.t, range, std::ssize(values), form.norm);
   std::vector<Index> failures(values.size(), -1);
   system.for_each_batch("verify", values, context, [&](ShiftedSolver& solver, Range batch) {
-    failures[batch.first] = converge(solver, system.band(), Op::kPlain, &values[batch.first],
-                                     form.residual_limit(), random_starts(range.size, batch.size));
+    failures[batch.first] =
+        converge(solver, system.band(), Op::kPlain, &values[batch.first], form.residual_limit() / 2,
+                 random_starts(range.size, batch.size));
   });
   return std::ranges::max(failures) < 0;
 }

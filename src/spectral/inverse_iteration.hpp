@@ -22,7 +22,7 @@ struct Vectors {
 Vectors inverse_iteration(const Form& form, Range range, std::span<const Complex> values, bool left,
                           const Context& context);
 
-// Whether each value is an eigenvalue within the residual limit. Keeps no vectors.
+// Whether each value is an eigenvalue within half the residual limit. Keeps no vectors.
 bool are_eigenvalues(const Form& form, Range range, std::span<const Complex> values,
                      const Context& context);
 

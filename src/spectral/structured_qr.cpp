@@ -68,6 +68,20 @@ bool has_structured_qr(const Form& form) {
   return form.structure.matrix_class == BLOCKTRI_CLASS_LINE && form.corner >= 0;
 }
 
+double distance_from_line(const Form& form, Range segment) {
+  const Curve& line = form.structure.curve;
+  const Complex omega = line.mirror();
+  const auto [kl, ku] = form.t.bandwidths(segment);
+  double squares = 0;
+  for (Index j = std::max(segment.first, form.corner); j < segment.end(); ++j) {
+    for (Index i = std::max(j - std::max(kl, ku), segment.first); i <= j; ++i) {
+      const Complex center = i == j ? line.center : 0;
+      squares += abs2(conj(form.t(j, i) - center) - omega * (form.t(i, j) - center));
+    }
+  }
+  return std::sqrt(squares);
+}
+
 std::optional<std::vector<Complex>> structured_qr(const Form& form, Range segment, Index& steps,
                                                   const Context& context) {
   const Index n = segment.size;

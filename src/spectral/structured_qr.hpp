@@ -15,6 +15,9 @@ namespace bt {
 // Whether the form is on a line with its corner known.
 bool has_structured_qr(const Form& form);
 
+// How far a segment is from what structured_qr takes it for. The Lanczos route leaves noise there.
+double distance_from_line(const Form& form, Range segment);
+
 // The eigenvalues of one segment; empty if the iteration reaches its cap.
 std::optional<std::vector<Complex>> structured_qr(const Form& form, Range segment, Index& steps,
                                                   const Context& context);

@@ -35,6 +35,12 @@ Complex Curve::mirror() const {
   return -normal * normal / abs2(normal);
 }
 
+AffineMap Curve::excess() const {
+  AffineMap map{-mirror() / 2.0, 0.5, 0};
+  map.gamma = -map(center);
+  return map;
+}
+
 std::optional<AffineMap> Curve::to_unit_circle() const {
   // With Q the quadratic form and p0 the middle, the curve is |sqrt(Q / level) (p - p0)| = 1.
   const double sign = std::copysign(1.0, c[kXX] + c[kYY]);

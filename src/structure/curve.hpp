@@ -29,6 +29,8 @@ struct Curve {
   AffineMap local() const { return {1 / scale, 0, -center / scale}; }
   // The omega with conj(z - center) = omega (z - center) on a line.
   Complex mirror() const;
+  // For a line, a map whose modulus is the distance from it.
+  AffineMap excess() const;
   // For a circle or an ellipse, a map onto the unit circle.
   std::optional<AffineMap> to_unit_circle() const;
   // For a parabola, the phi such that its points are a quadratic function of z + phi conj(z).

@@ -84,11 +84,16 @@ Matrix<Complex> Sample::inner_commutator() const {
   return commutator;
 }
 
-// The root mean square of |grad p| over the spectrum: it turns a value of p into a distance.
-double Sample::gradient(const Coefficients& c) const {
-  const auto mean = [&](Term t) { return trace(terms_[t]).real() / static_cast<double>(size()); };
+// The root mean square of |grad p| on the vectors v: it turns a value of p into a distance. Over
+// the whole sample it would be the perturbation's, and a doubled line would pass for a conic.
+double Sample::gradient(const Coefficients& c, ConstView<Complex> v) const {
+  Coefficients mean{};
+  for (const Term t : {kXX, kXY, kYY, kX, kY}) {
+    mean[t] = trace(inner(v, product(terms_[t], v))).real() / static_cast<double>(v.cols());
+  }
   const auto squares = [&](double x, double y, double constant) {
-    return x * x * mean(kXX) + 2 * x * y * mean(kXY) + y * y * mean(kYY) + constant * constant;
+    return x * (x * mean[kXX] + 2 * y * mean[kXY]) + y * y * mean[kYY] +
+           constant * (constant + 2 * (x * mean[kX] + y * mean[kY]));
   };
   const double sum = squares(2 * (c[kXX] + c[kModulus]), c[kXY], c[kX]) +
                      squares(c[kXY], 2 * (c[kYY] + c[kModulus]), c[kY]);
@@ -105,7 +110,7 @@ Relation Sample::relation(const std::vector<Term>& terms, ConstView<Complex> v,
   }
   const Fit fit = least_combination(terms, values);
   Matrix<Complex> sum(size(), size());
-  const double unit = scale_ / gradient(fit.c);
+  const double unit = scale_ / gradient(fit.c, v);
   for (const Term term : terms) add(unit * fit.c[term], terms_[term], sum);
   return {fit, Spread(std::move(sum))};
 }

@@ -54,7 +54,7 @@ class Sample {
   double level(const std::vector<double>& sigma, Index rank) const;
 
  private:
-  double gradient(const Coefficients& c) const;
+  double gradient(const Coefficients& c, ConstView<Complex> v) const;
 
   Matrix<Complex> w_;
   Products<Complex> images_;  // of (A - center) / scale

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "linalg/householder.hpp"
+#include "linalg/random.hpp"
 #include "linalg/rank.hpp"
 #include "structure/sample.hpp"
 
@@ -59,8 +61,11 @@ class Search {
 
   std::optional<Structure> accept(const Sample& sample, int kind, const Relation& relation,
                                   Index rank) const {
-    const auto curve = Curve::make(kind, relation.fit.c, sample.center(), sample.scale());
+    auto curve = Curve::make(kind, relation.fit.c, sample.center(), sample.scale());
     if (!curve) return {};
+    // Real arithmetic cannot shift a matrix off the real axis.
+    if (real_ && std::abs(curve->center.imag()) * root(n_) > tolerance_.limit / 4) return {};
+    if (real_) curve->center.imag(0);
     // A circle far larger than A is a line, and would swamp A in the rounding of its center.
     if (kind == BLOCKTRI_CLASS_CIRCLE && curve->scale * kEps * root(n_) > tolerance_.limit)
       return {};
@@ -298,6 +303,12 @@ Structure fit_claim(const Operator<S>& a, int kind, ConstView<S> z, const Contex
   for (const std::vector<Term>& terms : families) {
     const Relation relation = sample.relation(terms, identity<Complex>(size, size), true);
     auto found = search_for(a, context).accept(sample, kind, relation, 0);
+    // A compression to the complement of X alone, or of Y alone, is on the line too.
+    if (found && kind == BLOCKTRI_CLASS_LINE) {
+      const Matrix<S> v(
+          orthonormalize(beside(z, Random(0).matrix<S>(a.n, 2))).columns(z.cols(), 2));
+      found->noise = frobenius(found->curve.excess().of(a).apply(v).plain) * root(a.n / 2);
+    }
     if (found && found->noise <= a.tolerance(context).limit / 2) {
       found->rank = kind == BLOCKTRI_CLASS_CONIC ? 2 * z.cols() : z.cols();
       found->bound = std::min(block_bound(kind, found->rank), a.n);

@@ -39,10 +39,7 @@ Matrix<S> range_of(const Map<S>& map, Index n, Index rank, Tolerance tolerance) 
 
 template <class S>
 Matrix<S> line_start(const Operator<S>& a, const Curve& line, Index rank, Tolerance tolerance) {
-  const Complex omega = line.mirror();
-  AffineMap excess{-omega / 2.0, 0.5, 0};
-  excess.gamma = -excess(line.center);
-  const Operator<S> k = excess.of(a);
+  const Operator<S> k = line.excess().of(a);
   return range_of<S>([&](ConstView<S> v) { return k.apply(v).plain; }, a.n, rank, tolerance);
 }
 

@@ -1,0 +1,183 @@
+// Eigenvalues and eigenvectors.
+#include "support/suite.hpp"
+
+namespace test {
+namespace {
+
+struct Recorded : Options {
+  explicit Recorded(int how = BLOCKTRI_METHOD_AUTO) {
+    seen.size = sizeof seen;
+    outcome = &seen;
+    method = how;
+  }
+  blocktri_outcome seen{};
+};
+
+void check_pairs(const Dense& a, const blocktri::Eigen& eigen) {
+  CHECK_AT_MOST(vector_ratio(a, eigen.values, eigen.right, false), kAllowed);
+  CHECK_AT_MOST(vector_ratio(a, eigen.values, eigen.left, true), kAllowed);
+}
+
+TEST(every_class_matches_zgeev_and_has_independent_vectors) {
+  Random random(1);
+  for (const Family& kind : families()) {
+    for (const Index n : {0, 1, 2, 5, 30, 170}) {
+      for (const Index k : {0, 1, 2}) {
+        now_testing(fmt::format("{}, n = {}, k = {}", kind.name, n, k));
+        const Dense a = perturbed(kind, n, k, random).a();
+        const blocktri::Eigen eigen = reduce(a).eigen({true, true});
+        CHECK_AT_MOST(match(eigen.values, lapack_eigenvalues(a)), 1e-10);
+        CHECK_AT_MOST(eigenvalue_ratio(a, eigen.values, 1), kAllowed);
+        check_pairs(a, eigen);
+        CHECK(n == 0 || singular_values(eigen.right).back() > 1e-5);
+      }
+    }
+  }
+}
+
+TEST(each_method_does_the_work_itself) {
+  Random random(2);
+  for (const char* name : {"hermitian", "line", "line clusters"}) {
+    for (const Index k : {1, 2, 3}) {
+      const Dense a = perturbed(family(name), 140, k, random).a();
+      for (const int method :
+           {BLOCKTRI_METHOD_ABERTH, BLOCKTRI_METHOD_QR, BLOCKTRI_METHOD_LAPACK}) {
+        now_testing(fmt::format("{}, k = {}, method {}", name, k, method));
+        const Recorded options(method);
+        CHECK_AT_MOST(match(reduce(a).eigenvalues(options), lapack_eigenvalues(a)), 1e-11);
+        CHECK(options.outcome->method == method && options.outcome->fallbacks == 0);
+      }
+    }
+  }
+  CHECK_REFUSED(reduce(fourier(16)).eigenvalues(Recorded(BLOCKTRI_METHOD_QR)),
+                BLOCKTRI_NOT_AVAILABLE, "CLASS_LINE");
+}
+
+TEST(spectra_known_in_closed_form) {
+  constexpr Index kN = 200;
+  const auto check_spectrum = [](const Dense& a, auto value, double limit) {
+    const Recorded options;
+    now_testing(fmt::format("A(0, n - 1) = {}", a(0, kN - 1).real()));
+    CHECK_AT_MOST(match(reduce(a).eigenvalues(options), entries(build(kN, 1, value))), limit);
+    CHECK(options.outcome->method != BLOCKTRI_METHOD_LAPACK);
+  };
+  for (const double corner : {1.0, 1e-3, 50.0}) {
+    check_spectrum(
+        build(kN, kN,
+              [&](Index i, Index j) { return i == j + 1        ? 1
+                                             : j == i + kN - 1 ? corner
+                                                               : 0; }),
+        [&](Index i, Index) {
+          return std::polar(std::pow(corner, 1.0 / kN), 2 * kPi * fraction(i, kN));
+        },
+        1e-12);
+  }
+  check_spectrum(
+      build(kN, kN, [](Index i, Index j) { return std::abs(i - j) == 1 ? kI : 0; }),
+      [](Index i, Index) { return 2.0 * kI * std::cos(kPi * fraction(i + 1, kN + 1)); }, 1e-13);
+  const Dense powers =
+      build(kN, 1, [](Index i, Index) { return std::pow(-kI, i == kN - 1 ? 0 : i % 4); });
+  CHECK_AT_MOST(match(reduce(fourier(kN)).eigenvalues(), entries(powers)), 1e-13);
+}
+
+TEST(a_defective_eigenvalue_falls_back_and_says_so) {
+  Random random(3);
+  const Dense a = random.rotate(build(80, 80, [](Index i, Index j) { return j == i + 1 ? 1 : 0; }));
+  const Recorded options;
+  const Form form = reduce(a);
+  const blocktri::Eigen eigen = form.eigen({true, true, true}, options);
+  check_pairs(a, eigen);
+  CHECK(options.outcome->method == BLOCKTRI_METHOD_LAPACK && options.outcome->fallbacks == 80);
+  CHECK(std::ranges::min(eigen.condition) > 1e10);
+  check_pairs(a, form.eigenvectors({eigen.values[0], eigen.values[40]}, {true, true}));
+}
+
+TEST(the_kinds_of_zdrvev) {
+  Random random(4);
+  for (int kind = 1; kind <= 21; ++kind) {
+    for (const Index n : {1, 2, 3, 5, 10, 20, 70}) {
+      now_testing(fmt::format("kind {}, n = {}", kind, n));
+      const Dense a = zdrvev_matrix(kind, n, random);
+      const Form form = reduce(a);
+      CHECK_FORM(a, form, kAllowed);
+      blocktri::Eigen eigen = form.eigen({true, true});
+      check_pairs(a, eigen);
+      CHECK_AT_MOST(eigenvalue_ratio(a, form.eigenvalues(), 3), kAllowed);
+      CHECK(blocktri_zgeev(BLOCKTRI_COL_MAJOR, 'V', 'V', n, a.data(), n, eigen.values.data(),
+                           eigen.left.data(), n, eigen.right.data(), n) == 0);
+      check_pairs(a, eigen);
+      if (kind <= 8 || kind >= 19)
+        CHECK_AT_MOST(match(eigen.values, lapack_eigenvalues(a)), 1e-12 * norm(a));
+    }
+  }
+}
+
+TEST(selected_vectors_and_condition_numbers) {
+  Random random(5);
+  for (const Dense& a : {perturbed(family("arc"), 90, 1, random).a(), random.matrix(90, 90)}) {
+    const Form form = reduce(a);
+    const Values all = form.eigenvalues();
+    const Dense inverse = solve(form.eigen().right, identity(90));
+    const blocktri::Eigen some = form.eigenvectors({all[3], all[50]}, {true, true, true});
+    check_pairs(a, some);
+    CHECK_AT_MOST(std::abs(some.condition[1] / norm(part(inverse, 50, 0, 1, 90)) - 1), 1e-8);
+    CHECK_REFUSED(form.eigenvectors({all[3], all[4] + 1e-6}), BLOCKTRI_BAD_ARGUMENT, "w[1]");
+    check_pairs(a, form.eigenvectors(all, {true, true}));
+  }
+  const blocktri::Eigen repeated = reduce(fourier(64)).eigenvectors(Values(10, kI), {true, true});
+  check_pairs(fourier(64), repeated);
+  CHECK(singular_values(repeated.right).back() > 0.99);
+}
+
+TEST(real_forms_give_exact_pairs) {
+  Random random(6, true);
+  for (const Index kind : {0, 1, 2}) {
+    for (const Index k : {0, 1, 3}) {
+      now_testing(fmt::format("kind {}, k = {}", kind, k));
+      const Dense a =
+          plus(real_normal(kind, 131, random), outer(random.matrix(131, k), random.matrix(131, k)));
+      const blocktri::Eigen eigen = reduce(a, true).eigen({true, true});
+      CHECK(in_conjugate_pairs(eigen.values));
+      CHECK_AT_MOST(match(eigen.values, lapack_eigenvalues(a)), 1e-11);
+      check_pairs(a, eigen);
+    }
+  }
+}
+
+TEST(the_drivers_take_lapackes_arguments) {
+  constexpr Index kN = 140;
+  Random random(7, true);
+  for (const Dense& a :
+       {plus(real_normal(2, kN, random), outer(random.matrix(kN, 1), random.matrix(kN, 1))),
+        random.matrix(kN, kN)}) {
+    for (const int layout : {LAPACK_COL_MAJOR, LAPACK_ROW_MAJOR}) {
+      const auto laid = [&](const Dense& m) {
+        return build(kN, kN, [&](Index i, Index j) {
+          return layout == LAPACK_COL_MAJOR ? m(i, j) : m(j, i);
+        });
+      };
+      Values w(kN);
+      Dense vr(kN, kN);
+      CHECK(blocktri_zgeev(layout, 'N', 'v', kN, laid(a).data(), kN, w.data(), nullptr, 1,
+                           vr.data(), kN) == 0);
+      CHECK_AT_MOST(vector_ratio(a, w, laid(vr), false), kAllowed);
+
+      Real parts(kN, 2);
+      Real packed(kN, kN);
+      CHECK(blocktri_dgeev(layout, 'V', 'N', kN, real(laid(a)).data(), kN, &parts(0, 0),
+                           &parts(0, 1), packed.data(), kN, nullptr, 1) == 0);
+      w = entries(build(kN, 1, [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); }));
+      const Dense v = laid(widened(packed));
+      const Dense vl = build(kN, kN, [&](Index i, Index j) {
+        return w[j].imag() > 0   ? v(i, j) + kI * v(i, j + 1)
+               : w[j].imag() < 0 ? v(i, j - 1) - kI * v(i, j)
+                                 : v(i, j);
+      });
+      CHECK(in_conjugate_pairs(w));
+      CHECK_AT_MOST(vector_ratio(a, w, vl, true), kAllowed);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace test

@@ -1,0 +1,126 @@
+// Solves, response, determinants and pseudospectra.
+#include "support/suite.hpp"
+
+namespace test {
+namespace {
+
+std::vector<Dense> examples(Random& random) {
+  return {perturbed(family("line"), 75, 1, random).a(),
+          perturbed(family("arc"), 75, 2, random).a(),
+          perturbed(family("hyperbola"), 75, 1, random).a(),
+          random.matrix(75, 75),
+          scaled(identity(75), 2),
+          random.matrix(1, 1)};
+}
+
+Values some_shifts(Index count, Random& random) {
+  return entries(scaled(random.matrix(1, count), 3));
+}
+
+TEST(solves_and_their_adjoints) {
+  Random random(1);
+  for (const Dense& a : examples(random)) {
+    const Index n = a.rows();
+    const Form form = reduce(a);
+    const Dense b = random.matrix(n, 2);
+    for (const Index count : {1, 21}) {
+      const Values shifts = some_shifts(count, random);
+      const Dense x = form.solve(b.view(), shifts).values;
+      const Dense y = form.solve(b.view(), shifts, true).values;
+      const Dense z = form.solve(b.view(), shifts, false, true).values;
+      for (Index i = 0; i < count; ++i) {
+        CHECK_AT_MOST(solve_ratio(a, shifts[i], b, part(x, 0, 2 * i, n, 2)), 1);
+        CHECK_AT_MOST(solve_ratio(adjoint(a), conj(shifts[i]), b, part(y, 0, 2 * i, n, 2)), 1);
+        CHECK_AT_MOST(solve_ratio(form.t(), shifts[i], b, part(z, 0, 2 * i, n, 2)), 1);
+      }
+    }
+  }
+}
+
+TEST(response_matches_dense_solves) {
+  Random random(2);
+  for (const Dense& a : examples(random)) {
+    const Dense b = random.matrix(a.rows(), 2);
+    const Dense c = random.matrix(3, a.rows());
+    Values shifts = some_shifts(19, random);
+    shifts.insert(shifts.end(), {0, 1e200 * kI});
+    const auto g = reduce(a).response(b.view(), c.view(), shifts);
+    CHECK(g.singular.empty());
+    for (Index i = 0; i < std::ssize(shifts); ++i) {
+      const Dense expected = times(c, solve(shifted(a, shifts[i]), b));
+      CHECK_AT_MOST(norm(minus(part(g.values, 0, 2 * i, 3, 2), expected)), 1e-11 * norm(expected));
+    }
+  }
+}
+
+TEST(a_shift_on_an_eigenvalue_is_reported_and_spares_the_others) {
+  Random random(3);
+  for (const Dense& a : examples(random)) {
+    const Form form = reduce(a);
+    const Dense b = random.matrix(a.rows(), 1);
+    Values shifts = some_shifts(12, random);
+    shifts[5] = form.eigenvalues().back();
+    shifts[9] = lapack_eigenvalues(a)[0];
+    blocktri_outcome outcome{};
+    outcome.size = sizeof outcome;
+    Options options;
+    options.outcome = &outcome;
+    Values g(12);
+    CHECK(blocktri_zresponse(form.get(), 1, b.data(), b.ld(), 1, adjoint(b).data(), 1, 12,
+                             shifts.data(), &options, g.data()) == BLOCKTRI_SINGULAR);
+    CHECK(std::string(blocktri_error_message()).starts_with("shifts[5]"));
+    CHECK(outcome.first_singular == 5 && outcome.singular_count == 2 && std::isnan(g[9].real()));
+    CHECK_AT_MOST(std::abs(g[6] / times(adjoint(b), solve(shifted(a, shifts[6]), b))(0, 0) - 1.0),
+                  1e-10);
+    CHECK(form.solve(b.view(), shifts).singular == (std::vector<Index>{5, 9}));
+  }
+}
+
+TEST(real_solves_and_responses) {
+  Random random(4, true);
+  const Dense a =
+      plus(real_normal(1, 60, random), outer(random.matrix(60, 1), random.matrix(60, 1)));
+  const Dense b = random.matrix(60, 1);
+  const Form form = reduce(a, true);
+  CHECK_AT_MOST(
+      solve_ratio(a, 0.7, b, widened(form.solve(real(b).view(), std::vector{0.7}).values)), 1);
+  const Complex g = form.response(real(b).view(), real(adjoint(b)).view(), {kI}).values(0, 0);
+  CHECK_AT_MOST(std::abs(g / times(adjoint(b), solve(shifted(a, kI), b))(0, 0) - 1.0), 1e-11);
+}
+
+TEST(log_determinants_do_not_overflow) {
+  Random random(5);
+  for (const Dense& a : examples(random)) {
+    for (const double size : {1e-280, 1.0, 1e280}) {
+      const Complex shift{0.3, -4};
+      Complex expected = static_cast<double>(a.rows()) * std::log(size);
+      for (const Complex z : lapack_eigenvalues(a)) expected += std::log(shift - z);
+      const Complex value = reduce(scaled(a, size)).logdet({shift * size})[0];
+      CHECK_AT_MOST(std::abs(std::exp(value - expected) - 1.0), 1e-10);
+      CHECK_AT_MOST(std::abs(value.imag()), kPi);
+    }
+  }
+  CHECK(reduce(identity(5)).logdet({1})[0].real() == -INFINITY);
+}
+
+TEST(smallest_singular_values_match_the_svd) {
+  Random random(6);
+  for (const Dense& a : examples(random)) {
+    Values shifts = some_shifts(18, random);
+    shifts.push_back(lapack_eigenvalues(a)[0]);
+    const std::vector<double> sigma = reduce(a).sigma_min(shifts);
+    for (std::size_t i = 0; i < shifts.size(); ++i) {
+      const double expected = singular_values(shifted(a, shifts[i])).back();
+      CHECK_AT_MOST(std::abs(sigma[i] - expected), 1e-4 * expected + unit(a.rows()) * norm(a));
+    }
+  }
+}
+
+TEST(a_result_that_overflows_is_refused) {
+  const Dense b = scaled(column(Values(4, 1)), 1e300);
+  CHECK_REFUSED(reduce(scaled(identity(4), 1e-200)).solve(b.view(), Values{0}),
+                BLOCKTRI_OUT_OF_RANGE, "shifts[0]");
+}
+
+}  // namespace
+}  // namespace test
