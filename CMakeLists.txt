@@ -41,6 +41,10 @@ target_compile_definitions(blocktri_objects PRIVATE
 target_compile_options(blocktri_objects PRIVATE -fno-math-errno -fno-semantic-interposition
   $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
+# Lets GCC unroll the loops of fixed length over a band window completely, and no others.
+set_source_files_properties(src/kernels/band.cpp PROPERTIES COMPILE_OPTIONS
+  "$<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=8000>")
+
 add_library(blocktri SHARED $<TARGET_OBJECTS:blocktri_objects>)
 add_library(blocktri_static STATIC $<TARGET_OBJECTS:blocktri_objects>)
 foreach(library blocktri blocktri_static)

@@ -74,7 +74,7 @@ enum {
 /* Methods for eigenvalues. Whichever is chosen, a result that fails its check is recomputed. */
 enum {
   BLOCKTRI_METHOD_AUTO = 0,
-  BLOCKTRI_METHOD_ABERTH = 1, /* Ehrlich-Aberth iteration on the band */
+  BLOCKTRI_METHOD_ABERTH = 1, /* Ehrlich-Aberth iteration, unless the band is wide */
   BLOCKTRI_METHOD_QR = 2,     /* structured QR; BLOCKTRI_CLASS_LINE only */
   BLOCKTRI_METHOD_LAPACK = 3  /* LAPACK on T */
 };

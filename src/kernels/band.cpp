@@ -29,61 +29,104 @@ struct Dual {
   Cx slope;
 };
 
-// With KL > 0 the bandwidths are constants, and the loops unroll.
-template <Size KL, Size KU>
-void newton_lanes(const BandRows& band, const Lanes& shifts, Lanes& corrections, Lanes* scratch) {
-  const Size kl = KL > 0 ? KL : band.kl;
-  const Size width = KL > 0 ? KL + KU + 1 : band.width();
-  Dual local[(KL + 1) * (KL + KU + 1)];
-  Dual* window = KL > 0 ? local : reinterpret_cast<Dual*>(scratch);
-  Dual* pivot = window + kl * width;
+HWY_INLINE Dual select(Mask mask, const Dual& yes, const Dual& no) {
+  return {select(mask, yes.value, no.value), select(mask, yes.slope, no.slope)};
+}
 
+// The window of the LU with derivatives, by columns. In each lane the incoming row takes the place
+// of the row that becomes the pivot, so an entry is read twice and written once in a step. With KL
+// > 0 the bandwidths are constants, and the loops unroll.
+template <Size KL, Size KU>
+class DualWindow {
+ public:
+  HWY_INLINE DualWindow(const BandRows& band, Cx z, Lanes* scratch)
+      : band_(band), z_(z), spilled_(reinterpret_cast<Dual*>(scratch)) {
+    for (Size c = 0; c < width(); ++c) {
+      for (Size i = 0; i < kl(); ++i)
+        column(c)[i] = {first_rows(band, z, i, c), splat(i == c && i < band.n ? 1 : 0, 0)};
+    }
+  }
+
+  // Brings in a row, a zero one if it is null, and eliminates a column.
+  HWY_INLINE void step(const std::complex<double>* row) {
+    const auto incoming = [&](Size c) HWY_ATTR -> Dual {
+      if (row == nullptr) return {zero(), zero()};
+      return c == kl() ? Dual{plus(entry(row[c]), z_), splat(1, 0)} : Dual{entry(row[c]), zero()};
+    };
+    Mask wins[KL > 0 ? KL : kMostRows];
+    Dual own_factors[KL + 1];
+    Dual* factors = KL > 0 ? own_factors : column(width());
+
+    const Dual first = incoming(0);
+    const Vec size = choose_pivot(first, wins);
+    const Dual pivot = pivot_in(0, first, wins);
+    const Cx inverse = times(splat(1.0) / hn::Max(size, splat(1e-200)), conjugate(pivot.value));
+    least_ = hn::Min(least_, size);
+    sum_ = add_times(sum_, pivot.slope, inverse);
+    for (Size i = 0; i < kl(); ++i) {
+      const Dual old = select(wins[i], first, column(0)[i]);
+      const Cx factor = times(old.value, inverse);
+      factors[i] = {factor, times(sub_times(old.slope, factor, pivot.slope), inverse)};
+    }
+    for (Size c = 1; c < width(); ++c) {
+      const Dual fresh = incoming(c);
+      const Dual top = pivot_in(c, fresh, wins);
+      for (Size i = 0; i < kl(); ++i) {
+        const Dual old = select(wins[i], fresh, column(c)[i]);
+        const Cx partial = sub_times(old.slope, factors[i].value, top.slope);
+        column(c - 1)[i] = {sub_times(old.value, factors[i].value, top.value),
+                            sub_times(partial, factors[i].slope, top.value)};
+      }
+    }
+  }
+
+  HWY_INLINE Cx correction() const {
+    return select(least_ < splat(1e-80), zero(), reciprocal(sum_));
+  }
+
+ private:
+  HWY_INLINE Size kl() const { return KL > 0 ? KL : band_.kl; }
+  HWY_INLINE Size width() const { return KL > 0 ? KL + KU + 1 : band_.width(); }
+  // The last column stays zero.
+  HWY_INLINE Dual* column(Size c) { return (KL > 0 ? own_ : spilled_) + c * kl(); }
+
+  // Marks the largest row of the window in each lane where it beats the incoming one.
+  HWY_INLINE Vec choose_pivot(const Dual& first, Mask* wins) {
+    Vec size = abs2(first.value);
+    for (Size i = 0; i < kl(); ++i) {
+      const Vec other = abs2(column(0)[i].value);
+      wins[i] = other > size;
+      size = hn::Max(size, other);
+    }
+    Mask later = hn::FirstN(kTag, 0);
+    for (Size i = kl() - 1; i >= 0; --i) {
+      wins[i] = hn::AndNot(later, wins[i]);
+      later = hn::Or(later, wins[i]);
+    }
+    return size;
+  }
+
+  HWY_INLINE Dual pivot_in(Size c, Dual pivot, const Mask* wins) {
+    for (Size i = 0; i < kl(); ++i) pivot = select(wins[i], column(c)[i], pivot);
+    return pivot;
+  }
+
+  const BandRows& band_;
+  Cx z_;
+  Cx sum_ = zero();
+  Vec least_ = splat(1.0);
+  Dual* spilled_;
+  Dual own_[KL * (KL + KU + 1) + 1];
+};
+
+template <Size KL, Size KU>
+void newton_lanes(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch) {
   for (Size lane = 0; lane < kPack; lane += kLanes) {
-    const Cx z = get(shifts, lane);
-    BT_UNROLL for (Size i = 0; i < kl; ++i) {
-      BT_UNROLL for (Size c = 0; c < width; ++c) {
-        window[i * width + c] = {first_rows(band, z, i, c), splat(i == c && i < band.n ? 1 : 0, 0)};
-      }
+    DualWindow<KL, KU> window(band, get(z, lane), scratch);
+    for (Size row = band.kl; row < band.n + band.kl; ++row) {
+      window.step(row < band.n ? band.rows + row * band.width() : nullptr);
     }
-    Cx sum = zero();
-    Vec least = splat(1.0);
-    for (Size row = kl; row < band.n + kl; ++row) {
-      if (HWY_LIKELY(row < band.n)) {
-        BT_UNROLL for (Size c = 0; c < width; ++c) {
-          pivot[c] = {entry(band.rows[row * width + c]), zero()};
-        }
-        pivot[kl] = {plus(pivot[kl].value, z), splat(1, 0)};
-      } else {
-        BT_UNROLL for (Size c = 0; c < width; ++c) pivot[c] = {zero(), zero()};
-      }
-      Vec size = abs2(pivot[0].value);
-      BT_UNROLL for (Size i = 0; i < kl; ++i) {
-        Dual* other = window + i * width;
-        const Vec other_size = abs2(other[0].value);
-        const Mask larger = other_size > size;
-        size = hn::Max(size, other_size);
-        other[width - 1] = {zero(), zero()};
-        BT_UNROLL for (Size c = 0; c < width; ++c) {
-          trade(larger, pivot[c].value, other[c].value);
-          trade(larger, pivot[c].slope, other[c].slope);
-        }
-      }
-      least = hn::Min(least, size);
-      const Cx inverse =
-          times(splat(1.0) / hn::Max(size, splat(1e-200)), conjugate(pivot[0].value));
-      sum = add_times(sum, pivot[0].slope, inverse);
-      BT_UNROLL for (Size i = 0; i < kl; ++i) {
-        Dual* other = window + i * width;
-        const Cx factor = times(other[0].value, inverse);
-        const Cx slope = times(sub_times(other[0].slope, factor, pivot[0].slope), inverse);
-        BT_UNROLL for (Size c = 1; c < width; ++c) {
-          const Cx partial = sub_times(other[c].slope, factor, pivot[c].slope);
-          other[c - 1] = {sub_times(other[c].value, factor, pivot[c].value),
-                          sub_times(partial, slope, pivot[c].value)};
-        }
-      }
-    }
-    put(select(least < splat(1e-80), zero(), reciprocal(sum)), corrections, lane);
+    put(window.correction(), corrections, lane);
   }
 }
 

@@ -22,6 +22,9 @@ struct BandRows {
   std::int64_t factor_stride() const { return width() + 2 * kl; }
 };
 
+// The largest kl that newton_corrections takes.
+inline constexpr std::int64_t kMostRows = 64;
+
 // The Newton correction p(z) / p'(z) for p = det(zI - T), from an LU that carries derivatives.
 // It is 0 where a pivot vanishes. About 12 kl (kl + ku) multiply-adds a row.
 void newton_corrections(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch);

@@ -32,8 +32,6 @@ struct Cx {
 
 HWY_INLINE Cx zero() { return {hn::Zero(kTag), hn::Zero(kTag)}; }
 HWY_INLINE Cx splat(double re, double im) { return {splat(re), splat(im)}; }
-// The number whose two parts stand at `parts`, in every lane.
-HWY_INLINE Cx splat_at(const double* parts) { return splat(parts[0], parts[1]); }
 // Lanes of a complex pack.
 HWY_INLINE Cx load(const double* pack) {
   return {hn::Load(kTag, pack), hn::Load(kTag, pack + kPack)};

@@ -21,7 +21,7 @@ struct RealPacks {
   static HWY_INLINE Vec add(Vec c, Vec a, Vec b) { return hn::MulAdd(a, b, c); }
   static HWY_INLINE Vec add_conj(Vec c, Vec a, Vec b) { return hn::MulAdd(a, b, c); }
   static HWY_INLINE Vec sub_conj(Vec c, Vec a, Vec b) { return hn::NegMulAdd(a, b, c); }
-  static HWY_INLINE void reduce(Vec x, double* parts) { parts[0] = total(x); }
+  static HWY_INLINE void reduce(Vec x, double* parts) { parts[0] += total(x); }
 };
 
 struct ComplexPacks {
@@ -32,21 +32,21 @@ struct ComplexPacks {
   static HWY_INLINE Cx none() { return zero(); }
   static HWY_INLINE Cx get(const double* pack) { return load(pack); }
   static HWY_INLINE void put(Cx z, double* pack) { store(z, pack); }
-  static HWY_INLINE Cx spread(const double* parts) { return splat_at(parts); }
+  static HWY_INLINE Cx spread(const double* parts) { return splat(parts[0], parts[kPack]); }
   static HWY_INLINE Cx add(Cx c, Cx a, Cx b) { return add_times(c, a, b); }
   static HWY_INLINE Cx add_conj(Cx c, Cx a, Cx b) { return add_conj_times(c, a, b); }
   static HWY_INLINE Cx sub_conj(Cx c, Cx a, Cx b) { return sub_conj_times(c, a, b); }
   static HWY_INLINE void reduce(Cx z, double* parts) {
-    parts[0] = total(z.re);
-    parts[1] = total(z.im);
+    parts[0] += total(z.re);
+    parts[kPack] += total(z.im);
   }
 };
 
 // Sweeps P::kColumns columns of the strip, from column `first`.
 template <class P, Size Depth, Size Width>
-HWY_NOINLINE void sweep_columns(SweepJob& job, Size first) {
-  const double* right = &job.right[2 * first * Depth];
-  const double* v_strip = &job.v_strip[2 * first * Width];
+HWY_NOINLINE void sweep_columns(const SweepJob& job, Size first) {
+  const double* right = job.right + first;
+  const double* v_strip = job.v_strip + first;
   double* tile = job.a + first * P::kSize;
   const double* left = job.left;
   const double* v = job.v;
@@ -54,7 +54,7 @@ HWY_NOINLINE void sweep_columns(SweepJob& job, Size first) {
   typename P::Value dots[P::kColumns * kMaxWidth];
   BT_UNROLL for (auto& dot : dots) dot = P::none();
 
-  for (Size remaining = job.tiles; remaining > 0; --remaining) {
+  for (Size t = 0; t < job.tiles; ++t) {
     BT_UNROLL for (Size line = 0; line < P::kColumns * P::kSize; line += kPack) {
       hwy::Prefetch(tile + kReadAhead + line);
     }
@@ -64,7 +64,7 @@ HWY_NOINLINE void sweep_columns(SweepJob& job, Size first) {
       BT_UNROLL for (Size l = 0; l < Depth; ++l) {
         const auto factor = P::get(left + l * P::kSize + lane);
         BT_UNROLL for (Size c = 0; c < P::kColumns; ++c) {
-          a[c] = P::sub_conj(a[c], P::spread(right + 2 * (c * Depth + l)), factor);
+          a[c] = P::sub_conj(a[c], P::spread(right + l * P::kSize + c), factor);
         }
       }
       if constexpr (Depth > 0) {
@@ -74,25 +74,29 @@ HWY_NOINLINE void sweep_columns(SweepJob& job, Size first) {
         const auto factor = P::get(v + q * P::kSize + lane);
         auto sum = P::get(sums + q * P::kSize + lane);
         BT_UNROLL for (Size c = 0; c < P::kColumns; ++c) {
-          sum = P::add(sum, a[c], P::spread(v_strip + 2 * (c * Width + q)));
+          sum = P::add(sum, a[c], P::spread(v_strip + q * P::kSize + c));
           dots[c * Width + q] = P::add_conj(dots[c * Width + q], a[c], factor);
         }
         P::put(sum, sums + q * P::kSize + lane);
       }
+    }
+    if (t == 0 && job.skip_first_dots) {
+      BT_UNROLL for (auto& dot : dots) dot = P::none();
     }
     tile += kStrip * P::kSize;
     left += Depth * P::kSize;
     v += Width * P::kSize;
     sums += Width * P::kSize;
   }
-  BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) {
-    P::reduce(dots[i], &job.dots[2 * (first * Width + i)]);
+  BT_UNROLL for (Size q = 0; q < Width; ++q) {
+    BT_UNROLL for (Size c = 0; c < P::kColumns; ++c)
+        P::reduce(dots[c * Width + q], job.dots + q * P::kSize + first + c);
   }
 }
 
 template <class P>
-void sweep_strip(SweepJob& job) {
-  using Kernel = void (*)(SweepJob&, Size);
+void sweep_strip(const SweepJob& job) {
+  using Kernel = void (*)(const SweepJob&, Size);
   static constexpr Kernel kKernels[3][3] = {
       {sweep_columns<P, 0, 0>, sweep_columns<P, 0, 1>, sweep_columns<P, 0, 2>},
       {sweep_columns<P, 2, 0>, sweep_columns<P, 2, 1>, sweep_columns<P, 2, 2>},
@@ -102,7 +106,7 @@ void sweep_strip(SweepJob& job) {
   }
 }
 
-void sweep_any(SweepJob& job, bool is_complex) {
+void sweep_any(const SweepJob& job, bool is_complex) {
   if (is_complex) {
     sweep_strip<ComplexPacks>(job);
   } else {
@@ -118,7 +122,7 @@ namespace bt::kernels {
 
 HWY_EXPORT(sweep_any);
 
-void sweep(SweepJob& job, bool is_complex) { BT_DISPATCH(sweep_any)(job, is_complex); }
+void sweep(const SweepJob& job, bool is_complex) { BT_DISPATCH(sweep_any)(job, is_complex); }
 
 }  // namespace bt::kernels
 #endif

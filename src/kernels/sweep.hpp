@@ -6,8 +6,6 @@
 // A strip is a contiguous run of tiles, and a tile is one pack from each of the strip's columns.
 #pragma once
 
-#include <array>
-
 #include "kernels/target.hpp"
 
 namespace bt::kernels {
@@ -22,17 +20,18 @@ struct SweepJob {
   std::int64_t tiles = 0;
   std::int64_t depth = 0;
   std::int64_t width = 0;
+  bool skip_first_dots = false;  // the first tile takes no part in dots
   double* a = nullptr;
   // A pack for each tile and column.
   const double* left = nullptr;
   const double* v = nullptr;
   double* sums = nullptr;
-  // A (re, im) pair for each of the strip's columns and each of the operand's.
-  std::array<double, 2 * kStrip * kMaxDepth> right{};
-  std::array<double, 2 * kStrip * kMaxWidth> v_strip{};
-  std::array<double, 2 * kStrip * kMaxWidth> dots{};
+  // A pack for each column, from the lane that faces the strip's first column. dots is added to.
+  const double* right = nullptr;
+  const double* v_strip = nullptr;
+  double* dots = nullptr;
 };
 
-void sweep(SweepJob& job, bool is_complex);
+void sweep(const SweepJob& job, bool is_complex);
 
 }  // namespace bt::kernels

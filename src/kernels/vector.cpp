@@ -68,6 +68,34 @@ void complex_axpy(Size n, Complex alpha, const Complex* x, Complex* y) {
   for (; i < n; ++i) y[i] += alpha * x[i];
 }
 
+// `parts` is 1 for real numbers and 2 for complex ones.
+void to_packs_lanes(Size count, Size parts, const double* x, double* packs, Size stride) {
+  for (Size i = 0; i < count * kPack; i += kLanes) {
+    double* pack = packs + i / kPack * stride + i % kPack;
+    if (parts == 1) {
+      hn::Store(hn::LoadU(kTag, x + i), kTag, pack);
+    } else {
+      Cx z = zero();
+      hn::LoadInterleaved2(kTag, x + 2 * i, z.re, z.im);
+      store(z, pack);
+    }
+  }
+}
+
+void add_packs_lanes(Size count, Size parts, const double* packs, Size stride, double* y) {
+  for (Size i = 0; i < count * kPack; i += kLanes) {
+    const double* pack = packs + i / kPack * stride + i % kPack;
+    if (parts == 1) {
+      hn::StoreU(hn::LoadU(kTag, y + i) + hn::Load(kTag, pack), kTag, y + i);
+    } else {
+      Cx z = zero();
+      hn::LoadInterleaved2(kTag, y + 2 * i, z.re, z.im);
+      z = plus(z, load(pack));
+      hn::StoreInterleaved2(z.re, z.im, kTag, y + 2 * i);
+    }
+  }
+}
+
 }  // namespace bt::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -78,6 +106,23 @@ HWY_EXPORT(real_dot);
 HWY_EXPORT(real_axpy);
 HWY_EXPORT(complex_dot);
 HWY_EXPORT(complex_axpy);
+HWY_EXPORT(to_packs_lanes);
+HWY_EXPORT(add_packs_lanes);
+
+void to_packs(std::int64_t count, const double* x, double* packs, std::int64_t stride) {
+  BT_DISPATCH(to_packs_lanes)(count, 1, x, packs, stride);
+}
+void to_packs(std::int64_t count, const std::complex<double>* x, double* packs,
+              std::int64_t stride) {
+  BT_DISPATCH(to_packs_lanes)(count, 2, reinterpret_cast<const double*>(x), packs, stride);
+}
+void add_packs(std::int64_t count, const double* packs, std::int64_t stride, double* y) {
+  BT_DISPATCH(add_packs_lanes)(count, 1, packs, stride, y);
+}
+void add_packs(std::int64_t count, const double* packs, std::int64_t stride,
+               std::complex<double>* y) {
+  BT_DISPATCH(add_packs_lanes)(count, 2, packs, stride, reinterpret_cast<double*>(y));
+}
 
 double dot(std::int64_t n, const double* x, const double* y) {
   return BT_DISPATCH(real_dot)(n, x, y);

@@ -16,4 +16,12 @@ void axpy(std::int64_t n, double alpha, const double* x, double* y);
 void axpy(std::int64_t n, std::complex<double> alpha, const std::complex<double>* x,
           std::complex<double>* y);
 
+// Copies x into `count` packs, one every `stride` doubles; and adds such packs to y.
+void to_packs(std::int64_t count, const double* x, double* packs, std::int64_t stride);
+void to_packs(std::int64_t count, const std::complex<double>* x, double* packs,
+              std::int64_t stride);
+void add_packs(std::int64_t count, const double* packs, std::int64_t stride, double* y);
+void add_packs(std::int64_t count, const double* packs, std::int64_t stride,
+               std::complex<double>* y);
+
 }  // namespace bt::kernels

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "kernels/vector.hpp"
 #include "linalg/buffer.hpp"
 #include "linalg/scalar.hpp"
 
@@ -70,19 +71,27 @@ void for_each_entry(ConstView<S> a, Visit visit) {
 // Copies; real converts to complex, and complex to its real part.
 template <class From, class To>
 void copy(ConstView<From> from, View<To> to) {
-  for_each_entry(from, [&](Index i, Index j) { to(i, j) = as<To>(from(i, j)); });
+  if constexpr (std::is_same_v<From, To>) {
+    for (Index j = 0; j < from.cols() && from.rows() > 0; ++j)
+      std::copy_n(from.col(j), from.rows(), to.col(j));
+  } else {
+    for_each_entry(from, [&](Index i, Index j) { to(i, j) = as<To>(from(i, j)); });
+  }
 }
 
 template <class S>
 class Matrix : public View<S> {
  public:
   Matrix() = default;
-  // Zero-filled. OpenBLAS 0.3.21 reads up to a column past an array's end, so one is spare.
-  Matrix(Index rows, Index cols) : storage_(rows * (cols + 1) + 4) {
+  // OpenBLAS 0.3.21 reads up to a column past an array's end, so one is spare.
+  Matrix(Index rows, Index cols, Uninitialized tag) : storage_(rows * (cols + 1) + 4, tag) {
     View<S>::operator=(View<S>(storage_.data(), rows, cols, std::max<Index>(rows, 1)));
   }
+  Matrix(Index rows, Index cols) : Matrix(rows, cols, Uninitialized{}) {
+    std::memset(static_cast<void*>(storage_.data()), 0, rows * cols * sizeof(S));
+  }
   template <class From>
-  explicit Matrix(ConstView<From> from) : Matrix(from.rows(), from.cols()) {
+  explicit Matrix(ConstView<From> from) : Matrix(from.rows(), from.cols(), Uninitialized{}) {
     copy(from, *this);
   }
   Matrix(const Matrix& other) : Matrix(ConstView<S>(other)) {}
@@ -93,6 +102,9 @@ class Matrix : public View<S> {
     return *this;
   }
   ~Matrix() = default;
+
+  // Becomes a part of itself, without a copy.
+  void shrink_to(View<S> part) { View<S>::operator=(part); }
 
  private:
   Buffer<S> storage_;
@@ -121,7 +133,7 @@ void scale2(View<S> a, int exponent) {
 // y += alpha * x
 template <class S>
 void add(std::type_identity_t<S> alpha, ConstView<S> x, View<S> y) {
-  for_each_entry(x, [&](Index i, Index j) { y(i, j) += alpha * x(i, j); });
+  for (Index j = 0; j < x.cols(); ++j) kernels::axpy(x.rows(), alpha, x.col(j), y.col(j));
 }
 
 // alpha * x + beta * y
@@ -129,7 +141,8 @@ template <class S>
 Matrix<S> combine(std::type_identity_t<S> alpha, ConstView<S> x, std::type_identity_t<S> beta,
                   ConstView<S> y) {
   Matrix<S> sum(x.rows(), x.cols());
-  for_each_entry(x, [&](Index i, Index j) { sum(i, j) = alpha * x(i, j) + beta * y(i, j); });
+  add(alpha, x, sum);
+  if (beta != 0.0) add(beta, y, sum);
   return sum;
 }
 
@@ -204,7 +217,7 @@ std::vector<int> normalize_columns(View<S> a) {
 template <class S>
 double sum_squares(ConstView<S> a) {
   double sum = 0;
-  for_each_entry(a, [&](Index i, Index j) { sum += abs2(a(i, j)); });
+  for (Index j = 0; j < a.cols(); ++j) sum += std::real(kernels::dot(a.rows(), a.col(j), a.col(j)));
   return sum;
 }
 

@@ -1,6 +1,9 @@
 #include "linalg/tiled.hpp"
 
+#include <array>
 #include <numeric>
+
+#include "kernels/vector.hpp"
 
 namespace bt {
 namespace {
@@ -15,44 +18,53 @@ constexpr Index kDeal = 4;
 constexpr Index kParallelWork = 100000;
 
 // Columns of a thin matrix in groups of up to `group`, each group tile by tile as the kernel reads
-// it.
+// it. Row 0 of the thin matrix is row `lead` of the first tile; the rest of the tiles is zero.
 template <class S>
 class Packed {
  public:
-  // Row 0 of the thin matrix is row `lead` of the first tile.
   Packed(Index tiles, Index lead, Index cols, Index group)
       : tiles_(tiles), lead_(lead), cols_(cols), group_(group), data_(tiles * cols * kPackSize) {}
   Packed(Index tiles, Index lead, ConstView<S> a, Index group)
-      : Packed(tiles, lead, a.cols(), group) {
-    visit(a, [](double* entry, const S& value) {
-      entry[0] = std::real(value);
-      if constexpr (kIsComplex<S>) entry[kPack] = value.imag();
+      : tiles_(tiles),
+        lead_(lead),
+        cols_(a.cols()),
+        group_(group),
+        data_(tiles * cols_ * kPackSize, Uninitialized{}) {
+    each_run(a, [](Index count, const S* x, double* packs, Index stride) {
+      kernels::to_packs(count, x, packs, stride);
     });
   }
 
-  Index groups() const { return divide_up(cols_, group_); }
+  Index groups() const { return groups_; }
   Index width(Index g) const { return std::clamp<Index>(cols_ - g * group_, 0, group_); }
   double* at(Index g, Index tile) const {
     return data_.data() + (g * group_ * tiles_ + tile * width(g)) * kPackSize;
   }
   void add_to(View<S> a) const {
-    visit(a, [](const double* entry, S& value) {
-      value += as<S>({entry[0], kIsComplex<S> ? entry[kPack] : 0});
+    each_run(a, [](Index count, S* y, const double* packs, Index stride) {
+      kernels::add_packs(count, packs, stride, y);
     });
   }
 
  private:
   static constexpr Index kPackSize = kPack * (kIsComplex<S> ? 2 : 1);
 
-  template <class AnyView, class Visit>
-  void visit(AnyView a, Visit act) const {
+  // Calls act on the whole tiles of each column, and through a buffer on the first and the last.
+  template <class AnyView, class Act>
+  void each_run(AnyView a, Act act) const {
     for (Index j = 0; j < cols_; ++j) {
       const Index stride = width(j / group_) * kPackSize;
-      double* pack = at(j / group_, 0) + j % group_ * kPackSize;
-      auto* column = a.col(j);
-      for (Index top = -lead_; top < a.rows(); top += kPack, pack += stride) {
-        const Index last = std::min(kPack, a.rows() - top);
-        for (Index l = std::max<Index>(-top, 0); l < last; ++l) act(pack + l, column[top + l]);
+      double* packs = at(j / group_, 0) + j % group_ * kPackSize;
+      if (tiles_ > 2) act(tiles_ - 2, a.col(j) + kPack - lead_, packs + stride, stride);
+      for (Index tile = 0; tile < tiles_; tile += std::max<Index>(tiles_ - 1, 1)) {
+        std::array<S, kPack> edge{};
+        const Index first = std::max<Index>(tile * kPack - lead_, 0);
+        const Index count = std::min((tile + 1) * kPack - lead_, a.rows()) - first;
+        S* inside = edge.data() + first + lead_ - tile * kPack;
+        std::copy_n(a.col(j) + first, count, inside);
+        act(1, edge.data(), packs + tile * stride, stride);
+        if constexpr (std::is_same_v<AnyView, View<S>>)
+          std::copy_n(inside, count, a.col(j) + first);
       }
     }
   }
@@ -61,6 +73,7 @@ class Packed {
   Index lead_;
   Index cols_;
   Index group_;
+  Index groups_ = divide_up(cols_, group_);
   Buffer<double> data_;
 };
 
@@ -74,50 +87,34 @@ struct TiledMatrix<S>::Pass {
   ConstView<S> v;
   Index first = a.n_ - v.rows();
   Index first_tile = first / kPack;
-  Packed<S> packed_left{a.tiles_ - first_tile, first % kPack, update.left, kernels::kMaxDepth};
-  Packed<S> packed_v{a.tiles_ - first_tile, first % kPack, v, kernels::kMaxWidth};
-  Matrix<S> dots{v.rows(), v.cols()};
+  Index tiles = a.tiles_ - first_tile;
+  Packed<S> packed_left{tiles, first % kPack, update.left, kernels::kMaxDepth};
+  Packed<S> packed_right{tiles, first % kPack, update.right, kernels::kMaxDepth};
+  Packed<S> packed_v{tiles, first % kPack, v, kernels::kMaxWidth};
+  Packed<S> dots = zeros();
 
-  // The rows of `thin` that face a strip, from column `col` on, in the kernel's layout.
-  void gather(ConstView<S> thin, Index strip, Index col, Index count, double* out) const {
-    for (Index c = 0; c < kStrip; ++c) {
-      const Index i = strip * kStrip + c - first;
-      for (Index l = 0; l < count; ++l) {
-        const S value = i >= 0 && i < thin.rows() ? thin(i, col + l) : S{0};
-        *out++ = std::real(value);
-        *out++ = std::imag(value);
-      }
-    }
-  }
+  Packed<S> zeros() const { return {tiles, first % kPack, v.cols(), kernels::kMaxWidth}; }
 
-  void run(Index strip, Index tile, Index end, const Packed<S>& sums, bool with_dots) {
-    if (tile >= end) return;
-    kernels::SweepJob job;
-    job.tiles = end - tile;
-    job.a = a.data_.data() + a.offset(tile * kPack, strip * kStrip);
+  // The tiles from `tile` to `end` of a strip.
+  void run(Index strip, Index tile, Index end, const Packed<S>& sums, bool from_diagonal) {
+    kernels::SweepJob job{.tiles = end - tile,
+                          .skip_first_dots = from_diagonal,
+                          .a = a.data_.data() + a.offset(tile * kPack, strip * kStrip)};
+    const Index facing = strip * kStrip / kPack - first_tile;
+    const Index lane = strip * kStrip % kPack;
     // All of the update precedes any product, so the two share a call only where they meet.
     const Index meet = std::max<Index>(packed_left.groups() - 1, 0);
     for (Index call = 0; call < std::max(packed_left.groups(), meet + packed_v.groups()); ++call) {
-      const Index g = call - meet;
+      const Index g = std::max<Index>(call - meet, 0);
       job.depth = packed_left.width(call);
-      job.width = g < 0 ? 0 : packed_v.width(g);
-      if (job.depth > 0) {
-        job.left = packed_left.at(call, tile - first_tile);
-        gather(update.right, strip, call * kernels::kMaxDepth, job.depth, job.right.data());
-      }
-      if (job.width > 0) {
-        job.v = packed_v.at(g, tile - first_tile);
-        job.sums = sums.at(g, tile - first_tile);
-        gather(v, strip, g * kernels::kMaxWidth, job.width, job.v_strip.data());
-      }
+      job.width = call < meet ? 0 : packed_v.width(g);
+      job.left = packed_left.at(std::min(call, meet), tile - first_tile);
+      job.right = packed_right.at(std::min(call, meet), facing) + lane;
+      job.v = packed_v.at(g, tile - first_tile);
+      job.sums = sums.at(g, tile - first_tile);
+      job.v_strip = packed_v.at(g, facing) + lane;
+      job.dots = dots.at(g, facing) + lane;
       kernels::sweep(job, kIsComplex<S>);
-      for (Index c = 0; c < kStrip && with_dots; ++c) {
-        const Index i = strip * kStrip + c - first;
-        for (Index q = 0; q < job.width && i >= 0 && i < v.rows(); ++q) {
-          const double* dot = &job.dots[2 * (c * job.width + q)];
-          dots(i, g * kernels::kMaxWidth + q) += as<S>({dot[0], dot[1]});
-        }
-      }
     }
   }
 
@@ -135,16 +132,16 @@ struct TiledMatrix<S>::Pass {
     const Index strips = divide_up(a.n_, kStrip) - first_strip;
     for (Index tile = first_tile; tile < a.tiles_; tile += height) {
       const Index end = std::min(tile + height, a.tiles_);
-      const bool rows_done = (first + rows.cols() - 1) / kPack < end;
+      const bool rows_done = !rows.empty() && (first + rows.cols() - 1) / kPack < end &&
+                             tile * kPack < first + rows.cols();
       for (Index s = 0; s < strips; ++s) {
         // Going back and forth begins each pass with what the last one left in the cache.
         const Index strip = first_strip + (a.backward_ ? strips - 1 - s : s);
         if (strip / kDeal % parts != part) continue;
         // A tile on the diagonal is kept whole, so only those below it stand for their mirrors.
         const Index diagonal = mirrored ? strip * kStrip / kPack : -1;
-        if (diagonal >= tile && diagonal < end) run(strip, diagonal, diagonal + 1, sums, false);
-        run(strip, std::max(tile, diagonal + 1), end, sums, true);
-        if (rows_done && tile * kPack < first + rows.cols()) copy_rows(strip, rows);
+        if (diagonal < end) run(strip, std::max(tile, diagonal), end, sums, diagonal >= tile);
+        if (rows_done) copy_rows(strip, rows);
       }
     }
   }
@@ -180,8 +177,26 @@ void TiledMatrix<S>::load(ConstView<S> a, double factor, S shift, const Context&
 template <class S>
 Matrix<S> TiledMatrix<S>::block(Index row, Index col, Index rows, Index cols) const {
   Matrix<S> part(rows, cols);
-  for_each_entry(part, [&](Index i, Index j) { part(i, j) = get(row + i, col + j); });
+  const Index head = std::min((kPack - row % kPack) % kPack, rows);
+  const Index whole = (rows - head) / kPack;
+  for (Index j = 0; j < cols; ++j) {
+    for (Index i = 0; i < head; ++i) part(i, j) = get(row + i, col + j);
+    if (whole > 0)
+      kernels::add_packs(whole, data_.data() + offset(row + head, col + j), kTileSize,
+                         &part(head, j));
+    for (Index i = head + whole * kPack; i < rows; ++i) part(i, j) = get(row + i, col + j);
+  }
   return part;
+}
+
+template <class S>
+void TiledMatrix<S>::set_column(Index row, Index col, const S* entries) {
+  const Index head = std::min(divide_up(row, kPack) * kPack, n_);
+  const Index whole = (n_ - head) / kPack;
+  for (Index i = row; i < head; ++i) set(i, col, entries[i - row]);
+  if (whole > 0)
+    kernels::to_packs(whole, entries + head - row, data_.data() + offset(head, col), kTileSize);
+  for (Index i = head + whole * kPack; i < n_; ++i) set(i, col, entries[i - row]);
 }
 
 template <class S>
@@ -192,18 +207,18 @@ Products<S> TiledMatrix<S>::sweep(const Update<S>& update, ConstView<S> v, Mirro
   const Index parts = std::clamp<Index>(work / kParallelWork, 1, context.threads);
   std::vector<std::optional<Packed<S>>> sums(parts);
   context.parallel(parts, [&](Index part, Index) {
-    sums[part].emplace(tiles_ - pass.first_tile, pass.first % kPack, v.cols(), kernels::kMaxWidth);
+    sums[part] = pass.zeros();
     pass.run_part(part, parts, *sums[part], mirror.has_value(), rows);
   });
   backward_ = !backward_;
 
-  Products<S> result{Matrix<S>(v.rows(), v.cols()), std::move(pass.dots)};
+  Products<S> result{Matrix<S>(v.rows(), v.cols()), Matrix<S>(v.rows(), v.cols())};
+  pass.dots.add_to(result.adjoint);
   for (const auto& sum : sums) sum->add_to(result.plain);
   if (mirror) {
-    for_each_entry(v, [&](Index i, Index j) {
-      result.plain(i, j) += conj(*mirror) * result.adjoint(i, j);
-      result.adjoint(i, j) = *mirror * result.plain(i, j);
-    });
+    add(conj(*mirror), result.adjoint, result.plain);
+    fill(result.adjoint, 0.0);
+    add(*mirror, result.plain, result.adjoint);
   }
   return result;
 }

@@ -47,9 +47,8 @@ class TiledMatrix {
     if constexpr (kIsComplex<S>) entry[kernels::kPack] = value.imag();
   }
   Matrix<S> block(Index row, Index col, Index rows, Index cols) const;
-  void set_column(Index row, Index col, ConstView<S> column) {
-    for (Index i = 0; i < column.rows(); ++i) set(row + i, col, column(i, 0));
-  }
+  // From `row` to the bottom.
+  void set_column(Index row, Index col, const S* entries);
 
   // One pass over the trailing matrix B of order v.rows(): subtracts the update, and multiplies the
   // result by v from both sides. With a mirror, B's upper triangle is neither read nor kept.

@@ -54,8 +54,8 @@ void Similarity<S>::advance(const Reflectors<S>& q) {
   const Index window = columns_.cols();
 
   // The new block's columns and rows join the window as the pending update leaves them.
-  Matrix<S> columns(rest(), window + width);
-  Matrix<S> rows(rest(), mirror_ ? 0 : window + width);
+  Matrix<S> columns(rest(), window + width, Uninitialized{});
+  Matrix<S> rows(rest(), mirror_ ? 0 : window + width, Uninitialized{});
   const View<S> new_columns = columns.columns(window, width);
   const View<S> new_rows = mirror_ ? View<S>() : rows.columns(window, width);
   const bool is_identity = largest_part(q.t) == 0;
@@ -85,15 +85,15 @@ void Similarity<S>::advance(const Reflectors<S>& q) {
   add_to_diagonal(lower.columns(window, width), shift_);
   pieces_.add(done_ - window, done_, std::move(upper));
   pieces_.add(done_, done_ - window, std::move(lower));
-  columns_ = Matrix<S>(columns.below(width));
-  rows_ = Matrix<S>(rows.below(width));
-  if (!is_identity) {
-    pending_ = {Matrix<S>(pending_.left.below(width)), Matrix<S>(pending_.right.below(width))};
+  columns_ = std::move(columns);
+  rows_ = std::move(rows);
+  for (Matrix<S>* thin : {&columns_, &rows_, &pending_.left, &pending_.right}) {
+    if (thin->rows() > 0) thin->shrink_to(thin->below(width));
   }
 
   for (Index j = 0; j < width; ++j) {
     tau_.push_back(q.t(j, j));
-    a_.set_column(done_ + j, done_ + j, q.v.block(j, j, q.v.rows() - j, 1));
+    a_.set_column(done_ + j, done_ + j, &q.v(j, j));
   }
   done_ += width;
 }
@@ -104,8 +104,8 @@ void Similarity<S>::retire(Index keep) {
   if (old <= 0) return;
   const double squares = sum_squares(columns_.columns(0, old));
   dropped_.add(squares + (mirror_ ? squares : sum_squares(rows_.columns(0, old))));
-  columns_ = Matrix<S>(columns_.columns(old, keep));
-  if (!mirror_) rows_ = Matrix<S>(rows_.columns(old, keep));
+  columns_.shrink_to(columns_.columns(old, keep));
+  if (!mirror_) rows_.shrink_to(rows_.columns(old, keep));
 }
 
 template <class S>

@@ -18,6 +18,9 @@ std::vector<int> methods_for(const Form& form, Range segment, int asked) {
   const bool line = has_structured_qr(form);
   if (segment.size <= 2 || asked == BLOCKTRI_METHOD_LAPACK) return {};
   if (asked == BLOCKTRI_METHOD_QR) return {asked};
+  // Even on request, Aberth's O(n^2 kl^2) is not run where it would be many times LAPACK's cost.
+  if (asked == BLOCKTRI_METHOD_ABERTH && kl > 8 && !band_is_narrow(segment.size, kl / 2, ku / 2))
+    return {};
   if (asked == BLOCKTRI_METHOD_AUTO) {
     // QR costs O(bandwidth) a rotation against Aberth's O(bandwidth^2) a row, but runs on one lane.
     const bool hermitian = line && segment.first >= form.corner;
@@ -217,7 +220,7 @@ Vectors nearest_by_lapack(const Form& form, std::span<const Complex> values, boo
 }  // namespace
 
 bool band_is_narrow(Index n, Index kl, Index ku) {
-  return n >= 24 && kl * (kl + ku) <= std::min(2 * n, 250 + n / 8);
+  return n >= 24 && kl * (kl + ku) <= std::min(2 * n, 250 + n / 8) && kl <= kernels::kMostRows / 4;
 }
 
 Eigen all_eigen(const Form& form, Wanted wanted, const Context& context) {

@@ -1,0 +1,39 @@
+// The timed jobs. Each runs us and a peer on one input, and throws if our result is wrong.
+#pragma once
+
+#include <string>
+
+#include "support/dense.hpp"
+
+namespace test {
+
+struct Timing {
+  double ours = 0;  // seconds, the best of a few runs
+  double peer = 0;
+  double one_thread = 0;  // ours again; only where asked for
+  double megabytes = 0;   // the growth of the resident set during our call
+  double gflops = 0;      // only for a reduction
+};
+
+// `kind` is "hermitian", "unitary", "symmetric" (real) or "random".
+struct Input {
+  std::string kind;
+  Index n = 2000;
+  Index k = 1;
+  bool also_one_thread = false;
+};
+
+Timing reduction(const Input& input);             // against zgehrd
+Timing eigenvalues(const Input& input);           // against zgeev or dgeev
+Timing eigenvectors(const Input& input);          // against zgeev with right vectors
+Timing driver(const Input& input);                // blocktri_zgeev against zgeev
+Timing real_driver(const Input& input);           // blocktri_dgeev against dgeev
+Timing response(const Input& input);              // 10,000 shifts, against the faster LAPACK way
+Timing diagonal_eigenvalues(const Input& input);  // against zgeev on the dense matrix, to n = 4000
+Timing polynomial_roots(const Input& input);      // against zgeev on the companion matrix
+Timing doubling(const Input& input);              // eigenvalues of a form; the peer is the order 2n
+Timing aberth_against_qr(const Input& input);  // eigenvalues of a form; the peer is structured QR
+
+double zgemm_gflops();
+
+}  // namespace test

@@ -1,0 +1,143 @@
+// Times blocktri beside LAPACK in one process. The groups are headline (the default), form, driver,
+// order and rank; choose with --benchmark_filter. A last argument names a folder for the plots.
+#include <benchmark/benchmark.h>
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <fstream>
+#include <map>
+
+#include "bench/jobs.hpp"
+#include "plot/svg.hpp"
+
+namespace test {
+namespace {
+
+using Job = Timing (*)(const Input&);
+using Curves = std::map<std::string, std::vector<cli::Point>>;
+
+std::map<std::string, Curves> plots;
+bool all_right = true;
+
+void collect(const std::string& group, const std::string& job, const Input& input,
+             const Timing& t) {
+  const std::string ours = job + ", " + input.kind;
+  const auto n = static_cast<double>(input.n);
+  if (group == "rank") {
+    plots["rank"][ours].emplace_back(input.k, t.ours);
+    if (input.kind == "hermitian")
+      plots["rank"][job == "reduce" ? "zgehrd" : "zgeev"].emplace_back(input.k, t.peer);
+  } else if (group == "order") {
+    plots["order"][ours].emplace_back(n, t.ours);
+    if (input.kind == "hermitian")
+      plots["order"][job == "reduce" ? "zgehrd" : "zgeev"].emplace_back(n, t.peer);
+    if (t.one_thread > 0) plots["threads"][ours].emplace_back(n, t.one_thread / t.ours);
+    if (input.n >= 500) plots["memory"][ours].emplace_back(n, t.megabytes / (16e-6 * n * n));
+  }
+}
+
+void add(const std::string& group, const std::string& name, Job job, const Input& input) {
+  const auto run = [=](benchmark::State& state) {
+    try {
+      const Timing t = job(input);
+      while (state.KeepRunning()) state.SetIterationTime(t.ours);
+      std::string label =
+          t.peer > 0 ? fmt::format("peer {:.4g} s, ratio {:.2f}, ", t.peer, t.peer / t.ours) : "";
+      if (t.gflops > 0) label += fmt::format("{:.2f} of zgemm, ", t.gflops / zgemm_gflops());
+      if (t.one_thread > 0) label += fmt::format("one thread {:.4g} s, ", t.one_thread);
+      state.SetLabel(label + fmt::format("{:.0f} MB", t.megabytes));
+      collect(group, name, input, t);
+    } catch (const std::exception& failure) {
+      all_right = false;
+      state.SkipWithError(failure.what());
+    }
+  };
+  benchmark::RegisterBenchmark(
+      fmt::format("{}/{}/{}/n{}/k{}", group, name, input.kind, input.n, input.k).c_str(), run)
+      ->Iterations(1)
+      ->UseManualTime()
+      ->Unit(benchmark::kMillisecond);
+}
+
+void add_all() {
+  constexpr std::array<const char*, 2> kKinds{"hermitian", "unitary"};
+  for (const char* kind : kKinds) {
+    add("headline", "reduce", reduction, {kind});
+    add("headline", "eigenvalues", eigenvalues, {kind});
+    add("headline", "eigenvectors", eigenvectors, {kind});
+    add("headline", "diagonal", diagonal_eigenvalues, {kind, 4000});
+  }
+  add("headline", "response", response, {"hermitian"});
+  add("headline", "eigenvalues", eigenvalues, {"symmetric"});
+  add("headline", "roots", polynomial_roots, {"random"});
+  for (const char* kind : kKinds) add("form", "doubling", doubling, {kind});
+  for (const Index k : {1, 2, 4})
+    add("form", "aberth-qr", aberth_against_qr, {"hermitian", 2000, k});
+  for (const char* kind : kKinds) add("form", "diagonal", diagonal_eigenvalues, {kind, 20000});
+  for (const Index n : {16, 32, 64, 100, 150, 250, 500, 1000}) {
+    for (const char* kind : {"random", "hermitian", "unitary"})
+      add("driver", "zgeev", driver, {kind, n});
+    add("driver", "zgeev", driver, {"unitary", n, std::max<Index>(n / 64, 2)});
+    for (const char* kind : {"random", "symmetric"}) add("driver", "dgeev", real_driver, {kind, n});
+  }
+  for (const char* kind : kKinds) {
+    for (const Index n : {100, 250, 500, 1000, 2000, 4000, 8000}) {
+      add("order", "reduce", reduction, {kind, n, 1, n <= 4000});
+      if (n <= 4000 || kind == kKinds[0])
+        add("order", "eigenvalues", eigenvalues, {kind, n, 1, n <= 4000});
+    }
+    for (const Index k : {1, 2, 4, 8, 16, 32}) {
+      add("rank", "reduce", reduction, {kind, 2000, k});
+      add("rank", "eigenvalues", eigenvalues, {kind, 2000, k});
+    }
+  }
+}
+
+void draw(const std::string& folder, const std::string& setting) {
+  constexpr std::array<const char*, 6> kColors{"#1f5fa8", "#d9631e", "#6fb1e8",
+                                               "#f0b070", "#222222", "#999999"};
+  const std::map<std::string, std::array<const char*, 3>> words{
+      {"order", {"Time against order, rank 1", "n", "seconds"}},
+      {"rank", {"Time against rank, n = 2000", "k", "seconds"}},
+      {"threads", {"Two threads against one", "n", "speed-up"}},
+      {"memory", {"Extra memory", "n", "complex numbers / n²"}}};
+  for (const auto& [name, curves] : plots) {
+    std::vector<double> x;
+    std::vector<double> y;
+    for (const auto& curve : curves) {
+      for (const cli::Point point : curve.second) {
+        x.push_back(point.real());
+        y.push_back(point.imag());
+      }
+    }
+    const auto& text = words.at(name);
+    cli::Figure figure(760, 440, text[0], setting);
+    figure.panel(cli::Figure::kTop, 480, 320, cli::Axis::covering(text[1], x, true),
+                 cli::Axis::covering(text[2], y, name == "order" || name == "rank"));
+    const auto* color = kColors.begin();
+    for (const auto& [label, points] : curves) {
+      figure.line(points, *color);
+      figure.dots(points, *color, 3);
+      figure.key(*color++, label);
+    }
+    std::ofstream(fmt::format("{}/{}.svg", folder, name)) << figure.finish();
+  }
+}
+
+}  // namespace
+}  // namespace test
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  const auto corename =
+      reinterpret_cast<const char* (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_corename"));
+  const std::string setting = fmt::format("blocktri on {}, OpenBLAS on {}", blocktri_simd_target(),
+                                          corename != nullptr ? corename() : "none");
+  fmt::print("{}; zgemm runs at {:.0f} Gflop/s\n", setting, test::zgemm_gflops());
+  test::add_all();
+  const std::string filter = benchmark::GetBenchmarkFilter();
+  benchmark::RunSpecifiedBenchmarks(filter.empty() ? "headline" : filter);
+  if (argc > 1) test::draw(argv[1], setting);
+  return test::all_right ? 0 : 1;
+}
