@@ -53,6 +53,24 @@ TEST(each_method_does_the_work_itself) {
                 BLOCKTRI_NOT_AVAILABLE, "CLASS_LINE");
 }
 
+TEST(large_orders_need_no_fallback) {
+  for (const char* name : {"hermitian", "unitary", "clusters 1e-6"}) {
+    now_testing(name);
+    Random random(1);
+    const Values d = family(name).spectrum(4000, random);
+    const Dense x = random.matrix(4000, 1);
+    const Dense y = random.matrix(4000, 1);
+    Recorded options;
+    // A fallback at this order would take a minute.
+    options.progress = [](void*, const char* stage, double) { return stage == std::string("LAPACK") ? 1 : 0; };
+    const Values w = blocktri::reduce_diagonal(d, x.view(), y.view()).eigenvalues(options);
+    Complex drift = -times(adjoint(y), x)(0, 0);
+    for (Index i = 0; i < 4000; ++i) drift += w[i] - d[i];
+    CHECK(options.outcome->fallbacks == 0);
+    CHECK_AT_MOST(std::abs(drift), 1e-10);
+  }
+}
+
 TEST(spectra_known_in_closed_form) {
   constexpr Index kN = 200;
   const auto check_spectrum = [](const Dense& a, auto value, double limit) {

@@ -41,8 +41,9 @@ template <class S>
 std::optional<Scaling> measure(ConstView<S> a, const Context& context) {
   const Index n = a.rows();
   std::vector<double> squares(n);
-  context.parallel(n < 256 ? 1 : context.threads, [&](Index part, Index) {
-    for (Index j = part; j < n; j += n < 256 ? 1 : context.threads) {
+  const Index parts = n < 1500 ? 1 : context.threads;
+  context.parallel(parts, [&](Index part, Index) {
+    for (Index j = part; j < n; j += parts) {
       squares[j] = std::real(kernels::dot(n, a.col(j), a.col(j)));
     }
   });
@@ -219,7 +220,7 @@ std::optional<Form> DenseReducer<S>::reduce_if(
     const std::function<bool(const Structure&)>& worthwhile) {
   Matrix<S> z;
   const Structure structure = search(z);
-  if (!worthwhile(structure) || structure.matrix_class == BLOCKTRI_CLASS_NORMAL) return {};
+  if (!worthwhile(structure)) return {};
   const Index most = 2 * structure.bound;
   std::optional<Form> form;
   if (structure.has_curve()) form = held_route(structure, z);

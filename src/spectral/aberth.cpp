@@ -17,6 +17,7 @@ constexpr double kGoodStart = 0.1;
 // The recursion ends at this order, where the diagonal is the start.
 constexpr Index kLeaf = 8;
 constexpr Index kRepairs = 6;
+constexpr int kMostStalls = 3;
 
 struct Scales {
   double noise;    // how far rounding in the LU moves a well-conditioned eigenvalue
@@ -34,7 +35,7 @@ class Iteration {
         typical_(scales.typical),
         context_(context),
         scratch_(context.threads * rows_.scratch_size(), Uninitialized{}),
-        last_(z.size(), kInfinity) {}
+        last_(z.size(), kInfinity), stalls_(z.size()) {}
 
   Index steps() const { return steps_; }
   // The modulus of each approximation's last Newton correction.
@@ -83,7 +84,11 @@ class Iteration {
     std::vector<Complex> probes;
     for (const Index i : all) {
       if (2 * radius(i) * around[i].nearness < 1) continue;
-      if (radius(i) > 1e-4) return false;
+      if (radius(i) > 1e-4) {
+        // Too ill-conditioned for a probe. Far from all others, it cannot share their eigenvalues.
+        if (around[i].isolated(last_[i])) continue;
+        return false;
+      }
       doubtful.push_back(i);
       for (Index p = 0; p < kProbes; ++p) {
         const auto turn = static_cast<double>(p);
@@ -158,8 +163,9 @@ class Iteration {
     // No eigenvalue lies beyond the norm.
     if (abs2(z_[i]) > 16) z_[i] *= 3 / std::abs(z_[i]);
     if (!final) return size * crowd.nearness <= kGoodStart;
-    // An isolated approximation that stops gaining has reached the noise of its condition number.
-    return isolated && (size <= 4 * kEps || size > before / 4);
+    // An isolated approximation that keeps failing to gain has reached the noise of its condition
+    // number. One failure may only be a neighbour passing by.
+    return isolated && (size <= 4 * kEps || (size > before / 4 && ++stalls_[i] >= kMostStalls));
   }
 
   kernels::BandRows rows_;
@@ -169,6 +175,7 @@ class Iteration {
   const Context& context_;
   Buffer<kernels::Lanes> scratch_;
   std::vector<double> last_;
+  std::vector<int> stalls_;
   std::vector<Complex> newton_;
   std::vector<Crowd> crowd_;
   Index steps_ = 0;

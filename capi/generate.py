@@ -1,0 +1,164 @@
+#!/usr/bin/env python3
+"""Writes the Fortran and Julia declarations of blocktri.h. With --check, fails if they differ.
+
+The header is parsed strictly: anything in it that is not understood is an error, so a new kind of
+declaration cannot be left out of the bindings unnoticed.
+"""
+import re
+import sys
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+NOTICE = "Written by capi/generate.py from blocktri.h, which has the contracts. Do not edit."
+
+# For each C scalar, its Fortran and its Julia type.
+SCALARS = {
+    "int": ("integer(c_int)", "Cint"),
+    "int64_t": ("integer(c_int64_t)", "Int64"),
+    "double": ("real(c_double)", "Float64"),
+    "char": ("character(kind=c_char)", "Cchar"),
+    "blocktri_complex": ("complex(c_double_complex)", "ComplexF64"),
+}
+CALLBACKS = {"blocktri_progress", "blocktri_zoperator", "blocktri_doperator"}
+OPAQUE = {"void", "blocktri_form", "blocktri_qr"}
+# Pointers that may be NULL, which Fortran passes by leaving the argument out.
+OPTIONAL = {"options", "vl", "vr", "condition", "errors", "shift"}
+
+
+@dataclass
+class Variable:
+    """An argument, a field or a function's result."""
+
+    name: str
+    base: str
+    stars: int
+    const: bool
+    length: int
+
+
+@dataclass
+class Header:
+    constants: dict[str, int]
+    structs: dict[str, list[Variable]]
+    functions: list[tuple[Variable, list[Variable]]]
+
+
+def variable(text: str) -> Variable:
+    found = re.fullmatch(r"(const )?(\w+)(\**) (\w+)(?:\[(\d+)\])?", text.strip())
+    if not found:
+        sys.exit(f"generate.py: cannot parse the declaration '{text}'")
+    return Variable(found[4], found[2], len(found[3]), bool(found[1]), int(found[5] or 0))
+
+
+def parse(source: str) -> Header:
+    source = re.sub(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif|^#.*?$", "", source, flags=re.S | re.M)
+    header = Header({}, {}, [])
+    for statement in re.findall(r"((?:[^;{]|\{[^}]*\})*);", " ".join(source.split())):
+        statement = statement.strip()
+        if found := re.fullmatch(r"enum \{(.*)\}", statement):
+            for entry in found[1].split(","):
+                name, value = entry.split("=")
+                header.constants[name.strip()] = int(value)
+        elif found := re.fullmatch(r"typedef struct \w+ \{(.*); \} (\w+)", statement):
+            header.structs[found[2]] = [variable(field) for field in found[1].split(";")]
+        elif found := re.fullmatch(r"typedef (?:struct \w+ (\w+)|int \(\*(\w+)\)\(.*\))", statement):
+            if (found[1] or found[2]) not in OPAQUE | CALLBACKS:
+                sys.exit(f"generate.py: unknown type in '{statement}'")
+        elif found := re.fullmatch(r"([^(]*)\((.*)\)", statement):
+            arguments = [] if found[2] == "void" else [variable(a) for a in found[2].split(",")]
+            header.functions.append((variable(found[1]), arguments))
+        else:
+            sys.exit(f"generate.py: cannot parse '{statement}'")
+    return header
+
+
+def struct_size(fields: list[Variable]) -> int:
+    """Every field is eight bytes wide, so there is no padding."""
+    if any(f.stars == 0 and f.base not in CALLBACKS | {"int64_t", "double"} for f in fields):
+        sys.exit("generate.py: a struct has a field that is not eight bytes wide")
+    return 8 * sum(max(field.length, 1) for field in fields)
+
+
+def fortran_value(v: Variable) -> str:
+    if v.base in CALLBACKS:
+        return "type(c_funptr)"
+    return "type(c_ptr)" if v.stars else SCALARS[v.base][0]
+
+
+def fortran_argument(function: str, v: Variable) -> str:
+    if v.stars == 2:
+        return f"type(c_ptr), intent(out) :: {v.name}"
+    if v.stars == 0 or v.base in OPAQUE:
+        return f"{fortran_value(v)}, value :: {v.name}"
+    optional = v.name in OPTIONAL or (function == "blocktri_qr_get" and v.name in ("x", "y"))
+    attributes = (", intent(in)" if v.const else ", intent(inout)") + ", optional" * optional
+    if v.base not in SCALARS:
+        return f"type({v.base}){attributes} :: {v.name}"
+    return f"{SCALARS[v.base][0]}{attributes} :: {v.name}" + "(*)" * (v.name not in ("count", "shift"))
+
+
+def fortran(header: Header) -> list[str]:
+    lines = [f"! {NOTICE}", "module blocktri_abi", "  use, intrinsic :: iso_c_binding", "  implicit none", ""]
+    lines += [f"  integer(c_int), parameter :: {name} = {value}" for name, value in header.constants.items()]
+    for name, fields in header.structs.items():
+        lines += ["", f"  type, bind(c) :: {name}"]
+        for field in fields:
+            kind = fortran_value(field)
+            zero = {"type(c_ptr)": "c_null_ptr", "type(c_funptr)": "c_null_funptr"}.get(kind, "0")
+            shape = f"({field.length})" if field.length else ""
+            lines.append(f"    {kind} :: {field.name}{shape} = {struct_size(fields) if field.name == 'size' else zero}")
+        lines.append("  end type")
+    lines += ["", "  interface"]
+    for result, arguments in header.functions:
+        kind = "subroutine" if result.base == "void" else "function"
+        head = f"{kind} {result.name}({', '.join(a.name for a in arguments)}) bind(c)"
+        lines.append("    " + " &\n        ".join(textwrap.wrap(head, 88)))
+        lines.append("      import")
+        if kind == "function":
+            lines.append(f"      {fortran_value(result)} :: {result.name}")
+        lines += [f"      {fortran_argument(result.name, a)}" for a in arguments]
+        lines.append(f"    end {kind}")
+    return lines + ["  end interface", "end module"]
+
+
+def julia_type(v: Variable) -> str:
+    if v.base in CALLBACKS:
+        return "Ptr{Cvoid}"
+    name = "Cvoid" if v.base in OPAQUE else SCALARS.get(v.base, ("", v.base))[1]
+    if v.length:
+        return f"NTuple{{{v.length},{name}}}"
+    return "Ptr{" * v.stars + name + "}" * v.stars
+
+
+def julia(header: Header) -> list[str]:
+    lines = [f"# {NOTICE}", ""] + [f"const {name} = {value}" for name, value in header.constants.items()]
+    for name, fields in header.structs.items():
+        lines += ["", f"Base.@kwdef struct {name}"]
+        for field in fields:
+            zero = f"ntuple(_ -> 0.0, {field.length})" if field.length else "0"
+            zero = "C_NULL" if julia_type(field).startswith("Ptr") else zero
+            lines.append(f"    {field.name}::{julia_type(field)} = {struct_size(fields) if field.name == 'size' else zero}")
+        lines.append("end")
+    for result, arguments in header.functions:
+        names = "".join(f", {a.name}" for a in arguments)
+        types = ", ".join(julia_type(a) for a in arguments) + "," * (len(arguments) == 1)
+        call = f"ccall(symbol(:{result.name}), {julia_type(result)}, ({types}){names})"
+        lines += ["", f"{result.name}({names[2:]}) =", "    " + "\n          ".join(textwrap.wrap(call, 88))]
+    return lines
+
+
+def main() -> None:
+    header = parse((ROOT / "include/blocktri/blocktri.h").read_text())
+    for path, lines in (("fortran/blocktri_abi.f90", fortran(header)), ("julia/src/abi.jl", julia(header))):
+        target = ROOT / "capi" / path
+        text = "\n".join(lines) + "\n"
+        if "--check" not in sys.argv:
+            target.write_text(text)
+        elif target.read_text() != text:
+            sys.exit(f"capi/{path} has drifted from blocktri.h: run capi/generate.py")
+
+
+if __name__ == "__main__":
+    main()

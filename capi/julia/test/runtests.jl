@@ -1,0 +1,93 @@
+using BlockTri, LinearAlgebra, Random, Test
+
+Random.seed!(1)
+same_set(a, b) = length(a) == length(b) && all(z -> minimum(abs.(b .- z)) < 1e-9, a) &&
+                 all(z -> minimum(abs.(a .- z)) < 1e-9, b)
+const n = 60
+
+@testset "BlockTri" begin
+    @testset "like hessenberg, for $S" for S in (Float64, ComplexF64)
+        A = Matrix(Hermitian(randn(S, n, n))) + randn(S, n) * randn(S, n)'
+        F = blocktridiagonalize(A)
+        U, T = F
+        @test F isa Factorization{S} && size(F) == (n, n) && eltype(U) == eltype(T) == S
+        @test U * T * U' ≈ A && U'U ≈ I && Matrix(F) ≈ A
+        @test F.class == classify(A).class == :line && F.blocks == fill(2, 30)
+        @test occursin("30 blocks", sprint(show, MIME"text/plain"(), F))
+        @test same_set(eigvals(F), eigvals(A))
+        values, vectors = eigen(F + 2I)
+        @test (A + 2I) * vectors ≈ vectors * Diagonal(values)
+        for σ in (0, 3, 1 + 2im), b in (randn(n), randn(ComplexF64, n, 2), view(rand(1:9, 2n), 1:2:2n))
+            x = (F + σ * I) \ b
+            @test x ≈ (A + σ * I) \ Array(b) && eltype(x) == eltype((A + σ * I) \ Array(b))
+            @test (F - σ * I)' \ b ≈ (A - σ * I)' \ Array(b)
+        end
+        @test logdet(F + 2im * I) ≈ logdet(A + 2im * I) && det(F) ≈ det(A)
+        @test logdet(F + 500I) ≈ logdet(A + 500I)
+        B, C = randn(n, 2), randn(3, n)
+        @test response(F, B, C, [1im, 2])[:, :, 1] ≈ C * ((1im * I - A) \ B)
+        @test response(F + I, B[:, 1], B[:, 2]', 1im .* (1:3))[2] ≈ B[:, 2]' * (((2im - 1) * I - A) \ B[:, 1])
+        @test sigma_min(F, [1im 2im])[2] ≈ svdvals(2im * I - A)[end] rtol = 1e-4
+    end
+
+    @testset "views and integers" begin
+        A = rand(1:9, 14, 14)
+        for M in (A, view(A, 1:2:14, 2:8), A', Float32.(A), A .// 2)
+            @test Matrix(blocktridiagonalize(M)) ≈ M
+        end
+        @test abs.(blocktridiagonalize(A, start=ones(Int, 14)).U[:, 1]) ≈ fill(1 / sqrt(14), 14)
+    end
+
+    @testset "compact and matrix-free inputs" begin
+        d, x, y = randn(n), randn(ComplexF64, n), randn(n)
+        for N in (Diagonal(d), Diagonal(cis.(d)), SymTridiagonal(d, d[2:end]),
+                  Hermitian(triu(tril(randn(ComplexF64, n, n), 3), 1)))
+            F = blocktridiagonalize(N, x, y)
+            @test Matrix(F) ≈ N + x * y' && maximum(F.blocks) <= 4
+        end
+        @test Matrix(blocktridiagonalize(Arrow([1, 2, 3], [4, 5], [6, 7]))) ≈ [1 4 5; 6 2 0; 7 0 3]
+        @test eigvals(blocktridiagonalize(Companion([2, -3, 1]))) ≈ roots([2, -3, 1]) ≈ [1, 2]
+        @test same_set(eigvals(blocktridiagonalize(Companion([[-1 0; 0 -4], zeros(2, 2), [1 0; 0 1]]))), [-2, -1, 1, 2])
+        @test same_set(eigvals(blocktridiagonalize(Colleague(d))), roots(d, basis=:chebyshev))
+        A = Diagonal(d) + x * y'
+        @test Matrix(blocktridiagonalize(Operator(A))) ≈ A
+        partial = blocktridiagonalize(Operator(A), start=[x y], columns=20)
+        values, residuals = ritz(partial)
+        @test size(partial.U) == (n, 20)
+        @test all(minimum(svdvals(A - z * I)) <= r * (1 + 1e-8) for (z, r) in zip(values, residuals))
+    end
+
+    @testset "failures become exceptions" begin
+        failure = try blocktridiagonalize([1 NaN; 2 3]) catch e e end
+        @test failure isa BlockTriError && occursin("row 0, column 1", sprint(showerror, failure))
+        @test_throws BlockTriError roots([0, 0])
+        @test_throws DimensionMismatch blocktridiagonalize(ones(2, 3))
+        @test_throws DomainError blocktridiagonalize(Operator{Float64}((Y, X, _) -> sqrt(-1), 5))
+        F = blocktridiagonalize(Diagonal([1, 2, 3]))
+        @test_throws BlockTriError (F - 2I) \ ones(3)
+        @test isnan.(response(F, ones(3), ones(1, 3), [0, 2], check=false)) == [false, true]
+    end
+
+    @testset "finalizers" begin
+        F = blocktridiagonalize(Diagonal([1, 2, 3]))
+        G = deepcopy(F) + I
+        F = nothing
+        GC.gc()
+        @test eigvals(G) ≈ [2, 3, 4]
+        finalize(G.handle)
+        @test_throws BlockTriError G.T
+    end
+
+    # Each order needs a process of its own.
+    @testset "two BLAS libraries, $first first" for first in ("ours", "theirs")
+        program = """
+            using LinearAlgebra
+            A = [(i == j % 200 + 1) + sin(i) * cos(j) / 200 for i in 1:200, j in 1:200]
+            theirs() = eigen(A * Matrix(1.0I, 200, 200)).values
+            ours() = (@eval using BlockTri; @eval eigen(blocktridiagonalize(A)).values)
+            results = [f() for f in ($first, ours, theirs, ours)]
+            exit(LinearAlgebra.BlasInt == Int64 && all(w -> sum(abs, w) ≈ sum(abs, results[1]), results) ? 0 : 1)
+            """
+        @test success(pipeline(`$(Base.julia_cmd()) --project=$(Base.active_project()) -e $program`, stderr=stderr))
+    end
+end
