@@ -112,6 +112,7 @@ class Iteration {
           released, [&](Index j) { return std::abs(before[j] - before[i]) < 20 * radius(i); });
       if (missing.real() + static_cast<double>(already) > -0.5) continue;
       released.push_back(i);
+      stalls_[i] = 0;
       z_[i] += std::polar(1e-3, static_cast<double>(std::ssize(released)));
     }
     return agree;
@@ -163,9 +164,10 @@ class Iteration {
     // No eigenvalue lies beyond the norm.
     if (abs2(z_[i]) > 16) z_[i] *= 3 / std::abs(z_[i]);
     if (!final) return size * crowd.nearness <= kGoodStart;
-    // An isolated approximation that keeps failing to gain has reached the noise of its condition
-    // number. One failure may only be a neighbour passing by.
-    return isolated && (size <= 4 * kEps || (size > before / 4 && ++stalls_[i] >= kMostStalls));
+    // An approximation that keeps failing to gain has reached the noise of its condition number, or
+    // of its cluster. One failure may only be a neighbour passing by.
+    if (size >= before && (isolated || size <= 64 * noise_)) ++stalls_[i];
+    return stalls_[i] >= kMostStalls || (isolated && size <= 4 * kEps);
   }
 
   kernels::BandRows rows_;
