@@ -11,7 +11,9 @@ set(BLOCKTRI_ABI_VERSION 1)
 option(BLOCKTRI_COMMAND "Build the blocktri command" ${PROJECT_IS_TOP_LEVEL})
 option(BLOCKTRI_TESTS "Build the tests" OFF)
 option(BLOCKTRI_BENCHMARKS "Build the benchmarks" OFF)
+option(BLOCKTRI_PRIVATE_RUNTIME "Link the C++ runtime into the shared library" ON)
 option(BLOCKTRI_DEBIAN "Set up CPack for the Debian packages" OFF)
+option(BLOCKTRI_ABI_DEBUG "Give the entry points the debug information that abidiff needs" OFF)
 option(BLOCKTRI_WERROR "Treat warnings as errors" OFF)
 
 include(CheckLanguage)
@@ -54,6 +56,11 @@ target_compile_options(blocktri_objects PRIVATE -fno-math-errno -fno-semantic-in
 set_source_files_properties(src/kernels/band.cpp PROPERTIES COMPILE_OPTIONS
   "$<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=8000>")
 
+if(BLOCKTRI_ABI_DEBUG)
+  file(GLOB entry_points capi/*.cpp)
+  set_source_files_properties(${entry_points} PROPERTIES COMPILE_OPTIONS "-g;-O0")
+endif()
+
 add_library(blocktri SHARED $<TARGET_OBJECTS:blocktri_objects>)
 add_library(blocktri_static STATIC $<TARGET_OBJECTS:blocktri_objects>)
 foreach(library blocktri blocktri_static)
@@ -67,6 +74,11 @@ target_link_libraries(blocktri_static INTERFACE ${BLOCKTRI_STATIC_LIBRARIES})
 set_target_properties(blocktri PROPERTIES
   VERSION ${BLOCKTRI_ABI_VERSION}.${PROJECT_VERSION} SOVERSION ${BLOCKTRI_ABI_VERSION}
   LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
+# Exceptions never leave the library, but a host such as Julia can bind the shared C++ runtime to
+# another unwinder than ours, and then every error aborts. A private runtime rules that out.
+if(BLOCKTRI_PRIVATE_RUNTIME)
+  target_link_options(blocktri PRIVATE -static-libstdc++ -static-libgcc)
+endif()
 target_link_options(blocktri PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
 
 if(BLOCKTRI_FORTRAN)

@@ -23,9 +23,34 @@ foreach(suite reduce paper interface eigen resolvent compact roots faults thread
   target_link_libraries(test_${suite} PRIVATE test_suite)
   add_test(NAME ${suite} COMMAND test_${suite})
 endforeach()
-target_sources(test_faults PRIVATE support/tour.cpp)
+# With the library's objects linked in, so that its allocations go through the test's operator new.
+target_sources(test_faults PRIVATE support/tour.cpp $<TARGET_OBJECTS:blocktri_objects>)
+target_link_libraries(test_faults PRIVATE ${BLOCKTRI_DEPENDENCIES})
 target_link_libraries(test_threads PRIVATE OpenMP::OpenMP_CXX Threads::Threads)
 
 add_executable(properties properties.cpp)
 target_link_libraries(properties PRIVATE test_support)
 add_test(NAME properties COMMAND properties 2000)
+
+add_executable(test_files test_files.cpp)
+target_link_libraries(test_files PRIVATE test_suite blocktri_files)
+add_test(NAME files COMMAND test_files)
+add_test(NAME command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/command.sh $<TARGET_FILE:blocktri_command>)
+add_test(NAME bindings COMMAND ${PROJECT_SOURCE_DIR}/capi/generate.py --check)
+add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
+
+add_test(NAME julia COMMAND sh -c
+  "command -v julia || exit 77; exec julia --project=${PROJECT_SOURCE_DIR}/capi/julia ${PROJECT_SOURCE_DIR}/capi/julia/test/runtests.jl")
+set_tests_properties(julia PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT BLOCKTRI_LIBRARY=$<TARGET_FILE:blocktri>)
+
+# Every kernel again on each lesser instruction set. One that the processor lacks runs as its best.
+foreach(target AVX2 SSE4 portable)
+  add_test(NAME simd_${target} COMMAND sh -c
+    "$<TARGET_FILE:blocktri_command> --version && for suite in reduce eigen resolvent compact roots; do ./test_$suite || exit; done && ./properties 300")
+  set_tests_properties(simd_${target} PROPERTIES ENVIRONMENT BLOCKTRI_SIMD=${target} LABELS simd)
+endforeach()
+
+# CTest runs a test on each core, so idle threads must sleep, and OpenBLAS needs none of its own.
+get_property(all_tests DIRECTORY PROPERTY TESTS)
+list(REMOVE_ITEM all_tests threads installed julia)
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)

@@ -62,7 +62,9 @@ TEST(large_orders_need_no_fallback) {
     const Dense y = random.matrix(4000, 1);
     Recorded options;
     // A fallback at this order would take a minute.
-    options.progress = [](void*, const char* stage, double) { return stage == std::string("LAPACK") ? 1 : 0; };
+    options.progress = [](void*, const char* stage, double) {
+      return stage == std::string("LAPACK") ? 1 : 0;
+    };
     const Values w = blocktri::reduce_diagonal(d, x.view(), y.view()).eigenvalues(options);
     Complex drift = -times(adjoint(y), x)(0, 0);
     for (Index i = 0; i < 4000; ++i) drift += w[i] - d[i];
@@ -108,6 +110,11 @@ TEST(a_defective_eigenvalue_falls_back_and_says_so) {
   CHECK(options.outcome->method == BLOCKTRI_METHOD_LAPACK && options.outcome->fallbacks == 80);
   CHECK(std::ranges::min(eigen.condition) > 1e10);
   check_pairs(a, form.eigenvectors({eigen.values[0], eigen.values[40]}, {true, true}));
+}
+
+TEST(selected_vectors_where_a_plain_solve_overflows) {
+  const Dense jordan = build(150, 150, [](Index i, Index j) { return j == i + 1 ? 1 : 0; });
+  check_pairs(jordan, reduce(jordan).eigenvectors({0, 1e-3, 0.1 * kI}, {true, true}));
 }
 
 TEST(the_kinds_of_zdrvev) {

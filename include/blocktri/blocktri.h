@@ -109,7 +109,7 @@ typedef int (*blocktri_doperator)(void* data, int adjoint, int64_t cols, const d
 typedef struct blocktri_outcome {
   int64_t size;
   int64_t method;         /* the BLOCKTRI_METHOD_* that gave most of the eigenvalues */
-  int64_t fallbacks;      /* eigenvalues or vectors recomputed after a failed check */
+  int64_t fallbacks;      /* eigenvalues computed again after a failed check */
   int64_t steps;          /* Newton corrections or QR steps */
   int64_t singular_count; /* shifts that hit an eigenvalue */
   int64_t first_singular; /* the index of the first of them, or -1 */
@@ -146,7 +146,7 @@ typedef struct blocktri_report {
   int64_t lower_bandwidth;
   int64_t upper_bandwidth;
   int64_t c_rank;        /* columns in the factors of C, or -1 where no C is known */
-  double norm;           /* |A|; an estimate for an operator */
+  double norm;           /* |A|; an estimate in a partial form */
   double tolerance;      /* the one in force */
   double backward_error; /* |A - U T U^H| / |A|: what was dropped, plus an estimate of rounding */
   double suggested_tolerance; /* a coarser tolerance that gives smaller blocks, or 0 */

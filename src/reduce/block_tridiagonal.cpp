@@ -139,6 +139,12 @@ Matrix<Complex> BlockTridiagonal::times(Op op, ConstView<Complex> v) const {
   return image;
 }
 
+double BlockTridiagonal::norm() const {
+  if (columns_.empty()) return 0;
+  const Index count = (columns_.back().offset + columns_.back().rows.size) * parts_;
+  return frobenius(ConstView<double>(data_.data(), count, 1, count));
+}
+
 Index BlockTridiagonal::largest_block() const {
   Index largest = 0;
   for (const Range& block : blocks_) largest = std::max(largest, block.size);

@@ -61,6 +61,7 @@ class BlockTridiagonal {
   // The parts of T that are not coupled to one another.
   const std::vector<Range>& segments() const { return segments_; }
   Index largest_block() const;
+  double norm() const;
   // The scalar bandwidths, below and above the diagonal, within a range of whole segments.
   std::pair<Index, Index> bandwidths(Range range) const;
 

@@ -108,12 +108,8 @@ void Form::complete(Reduction<S> reduction, Dropped& loss) {
   route = reduction.route;
   u = std::move(reduction.u);
   coupling = Matrix<Complex>(std::move(reduction.coupling));
-  if (t.order() < scaling.n) {
-    norm = 0;
-    for (Index j = 0; j < t.order(); ++j)
-      norm = std::hypot(norm, frobenius(t.dense<Complex>(t.rows_of(j), {j, 1})));
-    return;
-  }
+  norm = t.norm();
+  if (t.order() < scaling.n) return;
   corner = reduction.corner;
   if (structure.matrix_class == BLOCKTRI_CLASS_LINE && corner >= 0) c = line_c(*this);
   if (structure.matrix_class == BLOCKTRI_CLASS_CIRCLE && corner >= 0) c = circle_c(*this);

@@ -38,7 +38,8 @@ Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index m
                      const Context& context) {
   const Scaling scaling = estimate(n, apply);
   require_in_range(scaling);
-  const Operator<S> a{n, scaling.norm, [&](ConstView<S> v) {
+  // The estimate may be up to twice too large, and the tolerance must hold for the true norm.
+  const Operator<S> a{n, scaling.norm / 2, [&](ConstView<S> v) {
                         Products<S> images{apply(Op::kPlain, v), apply(Op::kAdjoint, v)};
                         scale2(images.plain, -scaling.exponent);
                         scale2(images.adjoint, -scaling.exponent);
@@ -67,6 +68,7 @@ Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index m
   reduction.corner = corner;
   Form form(scaling, structure, context);
   form.complete(std::move(reduction), dropped);
+  if (complete) form.scaling.norm = form.norm;
   return form;
 }
 

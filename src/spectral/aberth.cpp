@@ -35,7 +35,8 @@ class Iteration {
         typical_(scales.typical),
         context_(context),
         scratch_(context.threads * rows_.scratch_size(), Uninitialized{}),
-        last_(z.size(), kInfinity), stalls_(z.size()) {}
+        last_(z.size(), kInfinity),
+        stalls_(z.size()) {}
 
   Index steps() const { return steps_; }
   // The modulus of each approximation's last Newton correction.

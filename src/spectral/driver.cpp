@@ -28,7 +28,8 @@ bool is_triangular(ConstView<S> a) {
 template <class S>
 bool pays(Index n, const Structure& structure) {
   if (structure.matrix_class == BLOCKTRI_CLASS_LINE) return structure.bound <= n / 20;
-  const Index band = structure.matrix_class == BLOCKTRI_CLASS_CONIC ? structure.rank : structure.bound;
+  const Index band =
+      structure.matrix_class == BLOCKTRI_CLASS_CONIC ? structure.rank : structure.bound;
   const Index effort = (kIsComplex<S> ? 4 : 10) * band * band;
   return structure.has_curve() && effort <= n + 32 && band_is_narrow(n, band, band);
 }
@@ -54,7 +55,8 @@ Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted, 
   if (n >= kSmallestOrder<S> && std::abs(scaling.exponent) < 980 && !is_triangular(a) &&
       (n >= kQuietOrder || promising<S>(copy, scaling, context))) {
     const auto worthwhile = [n](const Structure& structure) { return pays<S>(n, structure); };
-    if (const std::optional<Form> form = DenseReducer<S>(a, scaling, context).reduce_if(worthwhile)) {
+    if (const std::optional<Form> form =
+            DenseReducer<S>(a, scaling, context).reduce_if(worthwhile)) {
       return all_eigen(*form, wanted, context);
     }
   }

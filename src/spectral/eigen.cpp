@@ -5,7 +5,6 @@
 #include "kernels/vector.hpp"
 #include "spectral/aberth.hpp"
 #include "spectral/inverse_iteration.hpp"
-#include "spectral/resolvent.hpp"
 #include "spectral/simultaneous.hpp"
 #include "spectral/structured_qr.hpp"
 
@@ -197,26 +196,6 @@ Eigen in_band(const Form& form, bool left, bool right, const Context& context) {
   return eigen;
 }
 
-// LAPACK's vectors for the eigenvalues nearest to the given ones, each used once.
-Vectors nearest_by_lapack(const Form& form, std::span<const Complex> values, bool left) {
-  Eigensystem all = by_lapack(form, form.all(), left, true);
-  const Index count = std::ssize(values);
-  const Band band(form.t, form.all());
-  Vectors vectors{Matrix<Complex>(band.order(), left ? count : 0),
-                  Matrix<Complex>(band.order(), count)};
-  const double limit = 1.5 * form.residual_limit();
-  for (Index j = 0; j < count; ++j) {
-    const auto nearest =
-        std::ranges::min_element(all.values, {}, [&](Complex z) { return abs2(z - values[j]); });
-    const Index source = nearest - all.values.begin();
-    *nearest = kInfinity;
-    if (!(band.residual(Op::kPlain, values[j], all.right.col(source)) <= limit)) return {{}, {}, j};
-    copy(all.right.columns(source, 1), vectors.right.columns(j, 1));
-    if (left) copy(all.left.columns(source, 1), vectors.left.columns(j, 1));
-  }
-  return vectors;
-}
-
 }  // namespace
 
 bool band_is_narrow(Index n, Index kl, Index ku) {
@@ -246,16 +225,7 @@ Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted w
   }
   const bool left = wanted.left || wanted.condition;
   Vectors vectors = inverse_iteration(form, form.all(), eigen.values, left, context);
-  if (const Index failure = vectors.first_failure; failure >= 0) {
-    // A solve overflows on a long Jordan chain. Any other failure is the value's fault.
-    const Complex value = values[failure];
-    double sigma = 0;
-    smallest_singular_values(form, {&value, 1}, &sigma, context);
-    if (scale2(sigma, -form.scaling.exponent) > form.residual_limit()) refuse(failure);
-    vectors = nearest_by_lapack(form, eigen.values, left);
-    if (vectors.first_failure >= 0) refuse(vectors.first_failure);
-    eigen.outcome.fallbacks = std::ssize(values);
-  }
+  if (vectors.first_failure >= 0) refuse(vectors.first_failure);
   eigen.left = std::move(vectors.left);
   eigen.right = std::move(vectors.right);
   finish(form, wanted, eigen, context);

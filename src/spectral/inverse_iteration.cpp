@@ -88,19 +88,32 @@ class Separator {
   double offset_;
 };
 
-// Takes x to the vectors of least residual. Returns the first lane that misses the limit, or -1.
-Index converge(ShiftedSolver& solver, const Band& band, Op op, const Complex* values, double limit,
-               View<Complex> x) {
-  Index failure = -1;
-  for (int round = 0; round < 3 && (round == 0 || failure >= 0); ++round) {
-    if (op == Op::kPlain || round > 0) solver.solve_normalized(flip(op), x);
-    const std::vector<double> growth = solver.solve_normalized(op, x);
-    failure = -1;
-    for (Index j = x.cols() - 1; j >= 0; --j) {
-      if (!is_finite(growth[j]) || !(band.residual(op, values[j], x.col(j)) <= limit)) failure = j;
-    }
+// For one value, without the lanes: their solves overflow on a long Jordan chain or on many zero
+// pivots.
+bool converge_alone(const ShiftedSystem& system, Op op, Complex value, double limit,
+                    View<Complex> x) {
+  const BandLU lu = factor_shifted(system.band(), value, system.floor());
+  copy(random_starts(x.rows(), 1), x);
+  for (int round = 0; round < 3; ++round) {
+    lu.solve_direction(flip(op), x);
+    lu.solve_direction(op, x);
+    if (system.band().residual(op, value, x.col(0)) <= limit) return true;
   }
-  return failure;
+  return false;
+}
+
+// Takes x to the vectors of least residual: from anything for right vectors, and from those for
+// left ones. Returns the first lane that misses the limit, or -1.
+Index converge(ShiftedSolver& solver, const ShiftedSystem& system, Op op, const Complex* values,
+               double limit, View<Complex> x) {
+  if (op == Op::kPlain) solver.solve_normalized(Op::kAdjoint, x);
+  const std::vector<double> growth = solver.solve_normalized(op, x);
+  for (Index j = 0; j < x.cols(); ++j) {
+    if (is_finite(growth[j]) && system.band().residual(op, values[j], x.col(j)) <= limit / 8)
+      continue;
+    if (!converge_alone(system, op, values[j], limit, x.columns(j, 1))) return j;
+  }
+  return -1;
 }
 
 }  // namespace
@@ -114,11 +127,12 @@ Vectors inverse_iteration(const Form& form, Range range, std::span<const Complex
   std::vector<Index> failures(count, -1);
   system.for_each_batch("eigenvectors", values, context, [&](ShiftedSolver& solver, Range batch) {
     const View<Complex> x = vectors.right.columns(batch.first, batch.size);
-    Index lane = converge(solver, band, Op::kPlain, &values[batch.first], form.residual_limit(), x);
+    Index lane =
+        converge(solver, system, Op::kPlain, &values[batch.first], form.residual_limit(), x);
     if (left && lane < 0) {
       const View<Complex> y = vectors.left.columns(batch.first, batch.size);
       copy(x, y);
-      lane = converge(solver, band, Op::kAdjoint, &values[batch.first], form.residual_limit(), y);
+      lane = converge(solver, system, Op::kAdjoint, &values[batch.first], form.residual_limit(), y);
     }
     if (lane >= 0) failures[batch.first] = batch.first + lane;
   });
@@ -144,7 +158,7 @@ bool are_eigenvalues(const Form& form, Range range, std::span<const Complex> val
   std::vector<Index> failures(values.size(), -1);
   system.for_each_batch("verify", values, context, [&](ShiftedSolver& solver, Range batch) {
     failures[batch.first] =
-        converge(solver, system.band(), Op::kPlain, &values[batch.first], form.residual_limit() / 2,
+        converge(solver, system, Op::kPlain, &values[batch.first], form.residual_limit() / 2,
                  random_starts(range.size, batch.size));
   });
   return std::ranges::max(failures) < 0;

@@ -61,6 +61,7 @@ const n = 60
         failure = try blocktridiagonalize([1 NaN; 2 3]) catch e e end
         @test failure isa BlockTriError && occursin("row 0, column 1", sprint(showerror, failure))
         @test_throws BlockTriError roots([0, 0])
+        @test_throws BlockTriError blocktridiagonalize(fill(1e308, 3, 3))
         @test_throws DimensionMismatch blocktridiagonalize(ones(2, 3))
         @test_throws DomainError blocktridiagonalize(Operator{Float64}((Y, X, _) -> sqrt(-1), 5))
         F = blocktridiagonalize(Diagonal([1, 2, 3]))

@@ -1,0 +1,144 @@
+! The Fortran layer, with every residual recomputed here.
+module cases
+  use blocktri
+  implicit none
+  integer, parameter :: n = 24, dp = c_double
+  real(dp) :: a(n, n), eye(n, n), x(n, 1), y(n, 1), d(n)
+  integer :: passed = 0, failed = 0
+contains
+  subroutine expect(holds, what)
+    logical, intent(in) :: holds
+    character(*), intent(in) :: what
+    if (holds) passed = passed + 1
+    if (holds) return
+    failed = failed + 1
+    print '(2a)', 'FAILED: ', what
+  end subroutine
+
+  subroutine expect_form(form, matrix, what)
+    type(blocktri_form), intent(in) :: form
+    real(dp), intent(in) :: matrix(:, :)
+    character(*), intent(in) :: what
+    complex(dp) :: t(size(matrix, 1), size(matrix, 1)), u(size(matrix, 1), size(matrix, 1))
+    call form%get_t(t)
+    call form%get_u(u)
+    call expect(maxval(abs(matmul(u, matmul(t, conjg(transpose(u)))) - matrix)) < 1e-12_dp, what)
+  end subroutine
+
+  subroutine apply(adjoint, from, to, status)
+    logical, intent(in) :: adjoint
+    real(dp), intent(in) :: from(:, :)
+    real(dp), intent(out) :: to(:, :)
+    integer, intent(out) :: status
+    to = matmul(merge(transpose(a), a, adjoint), from)
+    status = 0
+  end subroutine
+
+  subroutine inputs()
+    type(blocktri_form) :: form
+    type(blocktri_report) :: report
+    complex(dp), allocatable :: roots(:)
+    real(dp), allocatable :: errors(:)
+    real(dp) :: spaced(2 * n, n + 3)
+    spaced = 0
+    spaced(::2, 3:n + 2) = a
+    call blocktri_reduce(spaced(::2, 3:n + 2), form)
+    call expect_form(form, a, 'an array section')
+    call expect(all(form%block_sizes() == 2), 'block sizes')
+    call blocktri_reduce(cmplx(a, kind=dp), form, options=blocktri_options(route=BLOCKTRI_ROUTE_LANCZOS))
+    report = form%report()
+    call expect(report%route == BLOCKTRI_ROUTE_LANCZOS .and. abs(report%norm - norm2(a)) < 1e-12_dp, 'options and report')
+    call expect(report%size == c_sizeof(report), 'the size of the report')
+    call blocktri_classify(a, report)
+    call expect(report%matrix_class == BLOCKTRI_CLASS_LINE, 'classify')
+    call blocktri_reduce(a, form, matrix_class=BLOCKTRI_CLASS_LINE, x=x, y=y)
+    call expect_form(form, a, 'known factors')
+    call blocktri_reduce(a, form, start=x)
+    call expect_form(form, a, 'a start block')
+    call blocktri_reduce_diagonal(d, x, y, form)
+    call expect_form(form, a, 'diagonal')
+    call blocktri_reduce_band('L', reshape(d, [1, n]), x, y, form)
+    call expect_form(form, a, 'band')
+    call blocktri_reduce_operator(apply, x(:, :0), form)
+    call expect_form(form, a, 'operator')
+    call blocktri_reduce_arrow([1.0_dp, 2.0_dp], [3.0_dp], [4.0_dp], form)
+    call expect_form(form, reshape(real([1, 4, 3, 2], dp), [2, 2]), 'arrow')
+    call blocktri_reduce_companion(real([2, -3, 1], dp), form)
+    call expect_form(form, reshape(real([0, 1, -2, 3], dp), [2, 2]), 'companion')
+    call blocktri_reduce_colleague(real([-3, 1], dp), form)
+    call expect_form(form, reshape([3.0_dp], [1, 1]), 'colleague')
+    call blocktri_roots(real([2, -3, 1, 0], dp), roots, errors)
+    call expect(size(roots) == 2 .and. all(abs((roots - 1) * (roots - 2)) <= errors), 'roots')
+  end subroutine
+
+  subroutine answers()
+    complex(dp), parameter :: s = (0.5_dp, 1.0_dp)
+    type(blocktri_form) :: form
+    complex(dp) :: w(2 * n), vr(n, n), z(n, 1, 1), g(1, 1, 1), logdet(1)
+    real(dp) :: solved(n, 1, 1), u(n, n), turned(n, 1), numbers(n)
+    call blocktri_reduce(a, form)
+    call form%eigen(w(2 * n:1:-2), vr=vr)
+    w(:n) = w(2 * n:1:-2)
+    call expect(maxval(abs(matmul(a, vr) - vr * spread(w(:n), 1, n))) < 1e-12_dp, 'eigen into a section')
+    call form%eigenvectors(w(3:3), vl=vr(:, :1), condition=numbers(:1))
+    call expect(maxval(abs(matmul(conjg(vr(:, 1)), a) - w(3) * conjg(vr(:, 1)))) < 1e-12_dp, 'a left vector')
+    call form%solve([9.0_dp], x, solved)
+    call expect(maxval(abs(matmul(9 * eye - a, solved(:, :, 1)) - x)) < 1e-12_dp, 'a real solve')
+    call form%solve([s], cmplx(x, kind=dp), z)
+    call form%response(x, transpose(y), [s], g)
+    call expect(abs(g(1, 1, 1) - sum(y * z(:, :, 1))) < 1e-12_dp, 'response')
+    call form%logdet([s], logdet)
+    call expect(abs(exp(logdet(1)) / product(s - w(:n)) - 1) < 1e-11_dp, 'logdet')
+    call form%sigma_min(w(:1), numbers(:1))
+    call expect(numbers(1) < 1e-12_dp, 'sigma_min')
+    call form%ritz(w(:n), numbers)
+    call expect(maxval(numbers) < 1e-12_dp, 'ritz')
+    call form%get_u(u)
+    call form%apply_u(x, turned, adjoint=.true.)
+    call expect(maxval(abs(matmul(u, turned) - x)) < 1e-12_dp, 'apply_u')
+  end subroutine
+
+  subroutine failures_and_ownership()
+    type(blocktri_form) :: form, many(2)
+    type(blocktri_form), allocatable :: borrowed
+    character(200) :: message
+    complex(dp) :: w(n)
+    integer :: info
+    call blocktri_reduce(a(:, 2:), form, info=info, message=message)
+    call expect(info == BLOCKTRI_BAD_ARGUMENT .and. message == 'a is 24 by 23, but must be 24 by 24', 'a wrong shape')
+    call blocktri_reduce(a, form, options=blocktri_options(threads=-1), info=info, message=message)
+    call expect(info /= 0 .and. index(message, 'threads') > 0 .and. message == blocktri_message(), 'a message')
+    block
+      type(blocktri_form) :: brief
+      call blocktri_reduce(a, brief)
+      form = brief
+    end block
+    form = form
+    many = form
+    allocate (borrowed, source=form)
+    deallocate (borrowed)
+    call form%free()
+    call form%free()
+    call many(1)%free()
+    call expect_form(many(2), a, 'a copy outlives the original')
+    call form%eigen(w, info=info)
+    call expect(info == BLOCKTRI_BAD_ARGUMENT, 'a freed form')
+    call expect(blocktri_block_count(many(2)%handle()) == n / 2, 'the raw interface')
+  end subroutine
+end module
+
+program main
+  use cases
+  implicit none
+  integer :: i, j
+  d = [(cos(real(i, dp)), i = 1, n)]
+  x(:, 1) = [(sin(1.3_dp * i) / 3, i = 1, n)]
+  y(:, 1) = [(1.0_dp / i, i = 1, n)]
+  eye = reshape([((merge(1, 0, i == j), i = 1, n), j = 1, n)], [n, n])
+  a = eye * spread(d, 1, n) + matmul(x, transpose(y))
+  call inputs()
+  call answers()
+  call failures_and_ownership()
+  print '(a, i0, a, i0, a)', 'fortran: ', passed, ' passed, ', failed, ' failed'
+  if (failed > 0) error stop 1
+end program

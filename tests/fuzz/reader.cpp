@@ -1,0 +1,46 @@
+// A libFuzzer target for the readers. BLOCKTRI_FUZZ names the format; its signature is put in front
+// of every input, so that the fuzzer stays in that reader.
+#include <cstdlib>
+
+#include "formats/formats.hpp"
+
+namespace {
+
+std::string signature() {
+  const char* format = std::getenv("BLOCKTRI_FUZZ");
+  const std::string name = format != nullptr ? format : "table";
+  return name == "npy" ? "\x93NUMPY" : name == "mtx" ? "%%MatrixMarket " : "";
+}
+
+// Whatever is accepted is finite, and survives a round trip through the format that `name` selects.
+void check(const cli::Array& array, const char* name) {
+  const auto [rows, cols] = cli::size_of(array);
+  if (rows * cols == 0) return;
+  std::string bytes;
+  std::vector<std::string> notes;
+  cli::write_array(array, name, [&](std::string_view more) { bytes += more; });
+  const cli::Array back = cli::parse_array(bytes, {cli::Shape::kAny}, notes);
+  if (cli::size_of(back) != cli::size_of(array)) std::abort();
+  for (cli::Index at = 0; at < rows * cols; ++at) {
+    if (cli::get(back, at % rows, at / rows) != cli::get(array, at % rows, at / rows)) std::abort();
+  }
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name.
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  static const std::string kSignature = signature();
+  // The size picks the options, which leaves every byte to the file.
+  const cli::ReadOptions options{static_cast<cli::Shape>(size % 3), 12,
+                                 static_cast<cli::Decimal>(size / 3 % 3)};
+  cli::Array array;
+  try {
+    std::vector<std::string> notes;
+    array = cli::parse_array(kSignature + std::string(data, size), options, notes);
+  } catch (const cli::BadFile&) {
+    return 0;
+  }
+  check(array, size % 2 == 0 ? "a.csv" : "a.mtx");
+  return 0;
+}

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Builds the libFuzzer target in DIR, and runs it on each reader for SECONDS, all three at once.
+# Usage: run.sh DIR SECONDS
+set -euo pipefail
+root=$(realpath "$(dirname "$0")/../..")
+mkdir -p "$1"/{mtx,npy,table}
+cd "$1"
+clang++ -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+  -I"$root/include" -I"$root/src/cli" "$root/tests/fuzz/reader.cpp" "$root"/src/cli/formats/*.cpp -lfmt -o reader
+
+printf 'matrix array real general\n%% note\n2 2\n1.5\n-2D+0\n0.1-119\n4\n' >mtx/array
+printf 'matrix coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 (1,2)\n' >mtx/hermitian
+printf 'matrix coordinate pattern skew-symmetric\r\n3;3;1\r\n3;1\r\n' >mtx/pattern
+printf 'matrix array integer symmetric\n2 2\n1\n2\n3\n' >mtx/integer
+printf "\1\0\70\0{'descr': '>i2', 'fortran_order': False, 'shape': (2,2)}12345678" >npy/integer
+printf "\2\0\65\0\0\0{'descr': '<c8', 'fortran_order': True, 'shape': (1,)}12345678" >npy/complex
+printf 'title\na;b\n1,5;"2"\n3 + 4im;(5;6)\n' >table/semicolons
+printf '\357\273\277(1.0,2.0) 1+2j\n-i \342\210\2221e3\n' >table/complex
+printf '\377\3761\0,\0002\0\n\0003\0,\0004\0' >table/utf16
+
+for format in mtx npy table; do
+  BLOCKTRI_FUZZ=$format ./reader -max_total_time="$2" -max_len=400 -timeout=10 \
+    -artifact_prefix="$format-" "$format" >"$format.log" 2>&1 &
+done
+status=0
+for _ in mtx npy table; do wait -n || status=1; done
+tail -n 1 ./*.log
+exit $status

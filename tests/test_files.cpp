@@ -1,0 +1,194 @@
+// The readers and writers, on files as people save them.
+#include <cstring>
+
+#include "formats/formats.hpp"
+#include "support/suite.hpp"
+
+namespace test {
+namespace {
+
+using namespace std::string_literals;
+using cli::Shape;
+
+Dense parsed(const std::string& bytes, const cli::ReadOptions& options = {}) {
+  std::vector<std::string> notes;
+  now_testing(cli::excerpt(bytes));
+  return cli::converted<Complex>(cli::parse_array(bytes, options, notes));
+}
+
+void check_bad(const std::string& bytes, Index line, const char* words,
+               const cli::ReadOptions& options = {}) {
+  try {
+    parsed(bytes, options);
+  } catch (const cli::BadFile& bad) {
+    check(bad.line == line && std::strstr(bad.what(), words) != nullptr, bad.what(),
+          static_cast<int>(bad.line));
+    return;
+  }
+  check(false, words, __LINE__);
+}
+
+std::string wide(const std::string& text, std::size_t width, bool little) {
+  std::string bytes;
+  for (const char c : text)
+    bytes += little ? c + std::string(width - 1, 0) : std::string(width - 1, 0) + c;
+  return bytes;
+}
+
+std::string market(const char* kind, const char* body) {
+  return fmt::format("%%MatrixMarket matrix {}\n{}", kind, body);
+}
+
+std::string npy(const std::string& header, const std::string& data) {
+  return "\x93NUMPY\x01\x00"s + static_cast<char>(header.size()) + '\0' + header + data;
+}
+
+TEST(one_real_matrix_in_many_spellings) {
+  const std::string table = "1.5 -2\n1500 0.25\n";
+  const std::string array = market("array real general", "2 2\n1.5\n1500\n-2\n0.25\n");
+  for (const std::string& file : std::vector<std::string>{
+           table,
+           array,
+           "\xEF\xBB\xBF" + table,
+           "\xEF\xBB\xBF" + array,
+           "\xFF\xFE" + wide(table, 2, true),
+           "\xFE\xFF" + wide(array, 2, false),
+           wide(table, 2, true),
+           "\xFF\xFE\0\0"s + wide(table, 4, true),
+           "1.5\t-2\r\n\r\n1500\t0.25",
+           "1.5 -2\r1500 .25\r",
+           "1.5,-2\n1500,0.25\n,,\n",
+           "1.5, -2,\n1500, 0.25,\n",
+           "1,5;-2\n1500;0,25\n",
+           "1,5\t-2\n1500\t0,25\n",
+           "\"1,5\",\"-2\"\n\"1500\",\"0,25\"\n",
+           "sep=;\n1.5;-2\n1500;0.25\n",
+           "Stiffness 2 x 2, \xB5m\n\na,b\n1.5,-2\n1500,0.25\n",
+           "# note\n+1.5D+00 -2.d0\n1.5E3 25Q-2\n",
+           "1.5 \xE2\x88\x92"
+           "2\n1500\xC2\xA0"
+           "0.25\n",
+           "0.15+001 -2\n1500 0.25\n",
+           "%%MATRIXMARKET Matrix Array REAL General\r\n% "
+           "note\r\n\r\n2\t2\r\n1,5\r\n1,5D+03\r\n-2\r\n0,25\r\n",
+           market("coordinate real general", "2,2,5\n1,1,1\n2,1,1500\n1,2,-2\n2,2,0.25\n1,1,0.5\n"),
+           "A title\n" +
+               market("coordinate real general", "2;2;4\n1;1;1,5\n2;1;1500\n1;2;-2\n2;2;0,25\n")}) {
+    CHECK(entries(parsed(file)) == (Values{1.5, 1500, -2, 0.25}));
+  }
+}
+
+TEST(one_complex_matrix_in_many_spellings) {
+  for (const std::string& file : std::vector<std::string>{
+           "1+2i -3i\n4 1e-2-5E+1i\n", "1+2j,-3j\n4,.01-50j\n",
+           "(1+2j) (0-3j)\n(4+0j) (1e-2-50j)\n", "1 + 2im\t0 - 3im\n4 + 0im\t0.01 - 50im\n",
+           "1 + 2im 0 - 3im\n4 0.01 - 50IM\n", "(1.0,2.0) (0.0,-3.0)\n(4,0) ( 1D-2 , -50. )\n",
+           "(1,2),(0,-3)\n(4,0),(0.01,-50)\n", "1+2I;-3I\n4;0,01-50I\n",
+           market("array complex general", "2 2\n1 2\n4 0\n0 -3\n0.01 -50\n"),
+           market("array complex general", "2 2\n(1,2)\n4+0i\n0,-3\n0.01 - 50im\n")}) {
+    CHECK(entries(parsed(file)) == (Values{{1, 2}, 4, {0, -3}, {0.01, -50}}));
+  }
+}
+
+TEST(every_field_and_symmetry_of_matrix_market) {
+  CHECK(entries(parsed(market("array integer symmetric", "2 2\n1\n2\n3\n"))) ==
+        (Values{1, 2, 2, 3}));
+  CHECK(entries(parsed(market("array real skew-symmetric", "3 3\n1\n2\n3\n"))) ==
+        (Values{0, 1, 2, -1, 0, 3, -2, -3, 0}));
+  CHECK(entries(parsed(market("array complex hermitian", "2 2\n1 0\n0 1\n3 0\n"))) ==
+        (Values{1, kI, -kI, 3}));
+  CHECK(entries(parsed(market("coordinate complex symmetric", "2 2 2\n1 2 0 1\n1 2 0 1\n"))) ==
+        (Values{0, 2.0 * kI, 2.0 * kI, 0}));
+  CHECK(entries(parsed(market("coordinate pattern symmetric", "2 2 2\n2 1\n2 2\n"))) ==
+        (Values{0, 1, 1, 1}));
+  CHECK(parsed(market("array real general", "0 0\n")).rows() == 0);
+  CHECK(parsed("0.1-119")(0, 0) == 0.1e-119 && parsed("1e-999")(0, 0) == 0.0);
+}
+
+TEST(npy_in_either_order_and_endianness) {
+  const auto header = [](const char* type, const char* order) {
+    return fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': (2, 2), }}\n", type, order);
+  };
+  CHECK(entries(parsed(npy(header(">i2", "False"), "\0\1\0\2\0\3\xFF\xFC"s))) ==
+        (Values{1, 3, 2, -4}));
+  CHECK(entries(parsed(npy(header("<i2", "True"), "\1\0\2\0\3\0\xFC\xFF"s))) ==
+        (Values{1, 2, 3, -4}));
+  CHECK(parsed(npy(header(">f8", "True"), "\x3F\xF8"s + std::string(30, 0)))(0, 0) == 1.5);
+  CHECK(parsed(npy(header("<c8", "True"), "\0\0\xC0\x3F\0\0\0\xC0"s + std::string(24, 0)))(0, 0) ==
+        Complex(1.5, -2));
+  CHECK(parsed(npy(header("<f2", "True"), "\0\xBE"s + std::string(6, 0)))(0, 0) == -1.5);
+  check_bad(npy(header("<f8", "True"), std::string(31, 0)), 0, "31 bytes");
+  check_bad(npy(header("|O", "True"), ""), 0, "not supported");
+  check_bad(npy(header(">f8", "True"), "\x7F\xF8"s + std::string(30, 0)), 0,
+            "[0, 0] is not finite");
+  check_bad(npy("{'descr': '<f8', 'fortran_order': True, 'shape': (2, 2, 2), }", ""), 0,
+            "3 dimensions");
+  check_bad("\x93NUMPY\x01\x00\xFF\xFF{}"s, 0, "ends inside");
+}
+
+TEST(what_is_written_reads_back_to_the_bit) {
+  Random random(1);
+  Dense a = build(3, 4, [&](Index, Index) { return random.number() * random.decades(-300, 300); });
+  a(0, 0) = {-0.0, 5e-324};
+  a(1, 1) = {std::numeric_limits<double>::max(), -0.0};
+  for (const char* name : {"a.mtx", "a.NPY", "a.csv", "a.tsv", "a.txt"}) {
+    for (const cli::Array& array : {cli::Array(a), cli::Array(real(a))}) {
+      std::string bytes;
+      cli::write_array(array, name, [&](std::string_view more) { bytes += more; });
+      const Dense back = parsed(bytes, {Shape::kAny});
+      const Dense expected = cli::converted<Complex>(array);
+      CHECK(back.rows() == 3 && back.cols() == 4);
+      for (Index i = 0; i < 12; ++i)
+        CHECK(fmt::format("{:a}{:a}", back.data()[i].real(), back.data()[i].imag()) ==
+              fmt::format("{:a}{:a}", expected.data()[i].real(), expected.data()[i].imag()));
+    }
+  }
+}
+
+TEST(a_bad_file_gets_its_line_and_its_cause) {
+  check_bad("", 0, "no numbers");
+  check_bad("1 2\n3\n", 2, "has 1 entries");
+  check_bad("1 2 3\n4 5 6\n", 2, "not square");
+  check_bad("1 2\n\n3 4x\n", 3, "'4x' is not a number");
+  check_bad("1.5.2 2\n3 4\n", 1, "not a number");
+  check_bad("NaN 2\n3 4\n", 1, "not finite");
+  check_bad("1 2\n3 1e999\n", 2, "not finite");
+  check_bad("1,,2\n", 1, "empty");
+  check_bad("1\n#N/A\n2\n", 2, "not a number", {Shape::kVector});
+  check_bad("1 (2)\n3 4\n", 1, "not a number");
+  check_bad("1 2\n3 4\n", 2, "one row or one column", {Shape::kVector});
+  check_bad("\x1F\x8B\x08", 0, "compressed");
+  check_bad(market("array real general", "2 2\n1\n2\n3\n"), 5, "after 3 of 4");
+  check_bad(market("coordinate real general", "2 2 1\n1 1 1\n2 2 1\n"), 4, "more entries");
+  check_bad(market("coordinate real general", "2 2 1\n3 1 1\n"), 3, "out of range");
+  check_bad(market("coordinate real general", "2 2 1\n0 1 1\n"), 3, "start at 1");
+  check_bad(market("coordinate real general", "2 2 1\n1 1\n"), 3, "expected");
+  check_bad(market("coordinate real general", "2 3 0\n"), 2, "not square");
+  check_bad(market("coordinate real general", "1 1 2\n1 1 1e308\n1 1 1e308\n"), 4, "overflows");
+  check_bad(market("coordinate real symmetric", "2 2 2\n1 2 1\n2 1 1\n"), 4, "both sides");
+  check_bad(market("coordinate complex hermitian", "1 1 1\n1 1 1 1\n"), 3, "real diagonal");
+  check_bad(market("array quaternion general", ""), 1, "'quaternion'");
+}
+
+TEST(an_ambiguous_file_is_refused_until_a_flag_settles_it) {
+  check_bad("1,234;2\n3;4\n", 1, "--decimal");
+  CHECK(parsed("1,234;2\n3;4\n", {.decimal = cli::Decimal::kComma})(0, 0) == 1.234);
+  check_bad("1,5;2\n3.5;4\n", 2, "mixed");
+  check_bad("1,5\n2,5\n3,5\n", 1, "--decimal", {Shape::kAny});
+  CHECK(parsed("1,5\n2,5\n3,5\n", {.shape = Shape::kAny, .decimal = cli::Decimal::kPoint}).cols() ==
+        2);
+  CHECK(entries(parsed("1,5\n2\n", {.shape = Shape::kVector, .decimal = cli::Decimal::kComma})) ==
+        (Values{1.5, 2}));
+}
+
+TEST(a_size_beyond_the_limit_is_refused_from_the_header) {
+  check_bad(market("coordinate real general", "20001 20001 0\n"), 2, "--max-size");
+  check_bad(market("array real general", "9999999999 9999999999\n"), 2, "--max-size");
+  check_bad(market("array real general", "99999999999999999999 1\n"), 2, "too large");
+  check_bad(npy("{'descr': '<f8', 'fortran_order': True, 'shape': (4294967296, 4294967296), }", ""),
+            0, "--max-size");
+  check_bad("1 2\n3 4\n", 1, "--max-size", {.max_size = 1});
+}
+
+}  // namespace
+}  // namespace test
