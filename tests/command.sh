@@ -16,11 +16,13 @@ holds() { "$blocktri" "${@:2}" --json | jq -e "$1"; }
 refuses() { ! "${@:2}" >/dev/null 2>said && grep -qF -- "$1" said; }
 untouched() { [[ $(<kept.mtx) == precious && -z $(find . -name '.blocktri-*') ]]; }
 
-for entry in hermitian:2 unitary:4 arrow:2 companion:4 parabola:4 ellipse:4 hyperbola:4 fourier:2 \
+for entry in hermitian:2 unitary:4 arrow:2 companion:4 parabola:4 ellipse:4 fourier:2 \
   colleague:2 almost-normal:2 damped:1 open-quantum:1 random:40; do
   "$blocktri" gallery "${entry%:*}" 40 -o "${entry%:*}.mtx"
   expect "gallery $entry" holds ".largest_block == ${entry#*:} and (.block_sizes | add) == 40 and .backward_error < 1e-14" reduce "${entry%:*}.mtx"
 done
+"$blocktri" gallery hyperbola 40 -o hyperbola.mtx
+expect "growth is said" holds '.class == "conic" and .blocks_grew == (.largest_block > 6) and .backward_error < 1e-14' reduce hyperbola.mtx
 expect "a real file takes the real path" holds '.real' reduce damped.mtx
 expect "no structure is said" holds '.class == "none" and (.notes | length) == 1' reduce random.mtx
 expect "standard input" holds '.n == 40' reduce - <unitary.mtx

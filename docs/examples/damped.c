@@ -1,5 +1,5 @@
-/* A chain of masses and springs, fixed at one end, with a damper at the other: which damper makes
- * its slowest mode die fastest, and how high is the resonance then? */
+/* A chain of masses and springs, fixed at one end, with a damper at the other: how fast does its
+ * slowest mode die, and how high is its resonance, as the damper grows? */
 #include <blocktri/blocktri.h>
 #include <complex.h>
 #include <stdio.h>
