@@ -57,10 +57,9 @@ int response(const blocktri_form* handle, Index m, const S* b, Index ldb, Index 
     require_size("count", count);
     const View<Complex> to = output("g", g, p, m * count, std::max<Index>(p, 1));
     const std::vector<Complex> points = shifts_of(count, shifts);
-    Matrix<Complex> inputs(input("b", b, form.scaling.n, m, ldb));
+    const Matrix<Complex> inputs(input("b", b, form.scaling.n, m, ldb));
     const Matrix<Complex> outputs(input("c", c, p, form.scaling.n, ldc));
-    report_hits(bt::response(form, std::move(inputs), outputs, points, to, context), points,
-                options);
+    report_hits(bt::response(form, inputs, outputs, points, to, context), points, options);
   });
 }
 

@@ -65,9 +65,7 @@ TEST(one_real_matrix_in_many_spellings) {
            "sep=;\n1.5;-2\n1500;0.25\n",
            "Stiffness 2 x 2, \xB5m\n\na,b\n1.5,-2\n1500,0.25\n",
            "# note\n+1.5D+00 -2.d0\n1.5E3 25Q-2\n",
-           "1.5 \xE2\x88\x92"
-           "2\n1500\xC2\xA0"
-           "0.25\n",
+           "1.5 \u22122\n1500\u00A00.25\n",
            "0.15+001 -2\n1500 0.25\n",
            "%%MATRIXMARKET Matrix Array REAL General\r\n% "
            "note\r\n\r\n2\t2\r\n1,5\r\n1,5D+03\r\n-2\r\n0,25\r\n",

@@ -148,7 +148,7 @@ Factor<S> regrouping(Index first, const FactoredUnitary<S>& factors) {
 
 template <class S>
 SquareBand<S> multiply_out(const FactoredUnitary<S>& h) {
-  const SquareBand<S> t(h.order(), 4 * h.b);
+  SquareBand<S> t(h.order(), 4 * h.b);
   for (Index i = 0; i < h.order(); ++i) t(i, i) = 1;
   const auto phase = [&](Index p, S factor) {
     for (Index j = t.first(p); j < t.end(p); ++j) t(p, j) *= factor;

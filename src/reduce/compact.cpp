@@ -49,7 +49,7 @@ struct Problem {
 
 // `corner` is added at the top left of T, whose first `lead` rows and columns are not N's.
 template <class S>
-Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S> corner,
+Form assemble(Problem&& problem, const Chased<S>& chased, Index lead, ConstView<S> corner,
               const Context& context) {
   const Index n = problem.scaling.n;
   const AffineMap& map = problem.from_model;
@@ -89,7 +89,7 @@ Form assemble(Problem problem, const Chased<S>& chased, Index lead, ConstView<S>
 
 // The term's part within z, in the coordinates of T.
 template <class S>
-Form assemble(Problem problem, const Chased<S>& chased, ConstView<S> z, const LowRank<S>& term,
+Form assemble(Problem&& problem, const Chased<S>& chased, ConstView<S> z, const LowRank<S>& term,
               const Context& context) {
   const Matrix<S> x = term.x;
   const Matrix<S> y = term.y;

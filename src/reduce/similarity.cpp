@@ -137,7 +137,7 @@ bool Similarity<S>::finish_if_normal() {
 }
 
 template <class S>
-Reduction<S> Similarity<S>::result(int route, Partition partition) {
+Reduction<S> Similarity<S>::result(int route, Partition&& partition) {
   Reduction<S> reduction;
   reduction.route = route;
   reduction.columns = done_;

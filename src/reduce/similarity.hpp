@@ -37,7 +37,7 @@ class Similarity {
   bool finish_if_normal();
 
   // Hands the matrix's storage, which holds the reflectors, over to the result.
-  Reduction<S> result(int route, Partition partition);
+  Reduction<S> result(int route, Partition&& partition);
 
  private:
   void flush();

@@ -139,7 +139,7 @@ std::vector<Index> solve(const Form& form, Op op, bool reduced, Matrix<Complex> 
   return hits;
 }
 
-std::vector<Index> response(const Form& form, Matrix<Complex> b, ConstView<Complex> c,
+std::vector<Index> response(const Form& form, ConstView<Complex> b, ConstView<Complex> c,
                             std::span<const Complex> shifts, View<Complex> g,
                             const Context& context) {
   const Index inputs = b.cols();

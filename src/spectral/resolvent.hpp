@@ -13,7 +13,7 @@ std::vector<Index> solve(const Form& form, Op op, bool reduced, Matrix<Complex> 
                          std::span<const Complex> shifts, View<Complex> x, const Context& context);
 
 // g holds C (s_i I - A)^-1 B for each shift, side by side. Returns as solve does.
-std::vector<Index> response(const Form& form, Matrix<Complex> b, ConstView<Complex> c,
+std::vector<Index> response(const Form& form, ConstView<Complex> b, ConstView<Complex> c,
                             std::span<const Complex> shifts, View<Complex> g,
                             const Context& context);
 

@@ -77,7 +77,7 @@ Matrix<Complex> Sample::commutator() const {
 
 Matrix<Complex> Sample::inner_commutator() const {
   const Matrix<Complex> xy = product(terms_[kX], terms_[kY]);
-  const Matrix<Complex> commutator = combine<Complex>(2.0 * kI, xy, -2.0 * kI, adjoint(xy));
+  Matrix<Complex> commutator = combine<Complex>(2.0 * kI, xy, -2.0 * kI, adjoint(xy));
   // Compression shrinks the terms; undo that, so that the result compares with 1.
   const double squares = sum_squares(terms_[kX]) + sum_squares(terms_[kY]);
   bt::scale(commutator, static_cast<double>(size()) / std::max(squares, kEps));

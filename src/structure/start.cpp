@@ -87,7 +87,7 @@ Matrix<S> conic_start(const Operator<S>& a, const Curve& conic, Index rank, Tole
       range_of<S>([&](ConstView<S> v) { return conic_at(b, conic, v); }, a.n, rank, tolerance);
   const Matrix<S> commutator =
       range_of<S>([&](ConstView<S> v) { return b.commutator(v); }, a.n, rank, tolerance.times(4));
-  Matrix<S> apart = equation;
+  const Matrix<S> apart{ConstView<S>(equation)};
   project_out(commutator, apart);
   const Svd<S> sines = svd(apart);
   // A faint perturbation has inexact directions, but then their error matters as little.

@@ -98,10 +98,10 @@ double root_ratio(const Values& coefficients, int basis, const Values& roots) {
     Long slope = 0;
     long double power = 1;
     long double bound = 0;
-    for (std::size_t i = 0; i < coefficients.size(); ++i) {
-      value += Long(coefficients[i]) * term[0];
-      slope += Long(coefficients[i]) * term_slope[0];
-      bound += std::abs(Long(coefficients[i])) * power;
+    for (const Long a : coefficients) {
+      value += a * term[0];
+      slope += a * term_slope[0];
+      bound += std::abs(a) * power;
       const long double shrink = power > 1e1000L ? 1e-1000L : 1;
       term_slope = {shrink * term_slope[1],
                     shrink * (2.0L * (term[1] + z * term_slope[1]) - term_slope[0])};
