@@ -134,7 +134,7 @@ View<S> output(const char* name, S* data, Index count) {
 template <class Make>
 int make_form(const blocktri_options* options, blocktri_form** handle, Make make) noexcept {
   return guarded([&] {
-    require_pointer("form", handle);
+    require_pointer("form", static_cast<void*>(handle));
     *handle = nullptr;
     const Context context = context_of(options);
     auto made = std::make_unique<blocktri_form>(blocktri_form{make(context)});

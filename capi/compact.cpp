@@ -25,8 +25,8 @@ int reduce_arrow(Index n, const S* d, const S* row, const S* column,
   return make_form(options, form, [&](const Context& context) {
     require_size("n", n);
     const Index border = std::max<Index>(n - 1, 0);
-    return bt::reduce_arrow(input("d", d, n), input("row", row, border),
-                            input("column", column, border), context);
+    return bt::reduce_arrow<S>(input("d", d, n), input("row", row, border),
+                               input("column", column, border), context);
   });
 }
 

@@ -10,7 +10,7 @@ namespace capi = bt::capi;
 
 int blocktri_qr_create(const blocktri_form* form, int start, blocktri_qr** qr) {
   return capi::guarded([&] {
-    capi::require_pointer("qr", qr);
+    capi::require_pointer("qr", static_cast<void*>(qr));
     *qr = nullptr;
     if (start != BLOCKTRI_QR_FROM_BLOCKS && start != BLOCKTRI_QR_FROM_HESSENBERG) {
       bt::fail(BLOCKTRI_BAD_ARGUMENT, "start is ", start,

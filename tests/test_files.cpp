@@ -67,8 +67,8 @@ TEST(one_real_matrix_in_many_spellings) {
            "# note\n+1.5D+00 -2.d0\n1.5E3 25Q-2\n",
            "1.5 \u22122\n1500\u00A00.25\n",
            "0.15+001 -2\n1500 0.25\n",
-           "%%MATRIXMARKET Matrix Array REAL General\r\n% "
-           "note\r\n\r\n2\t2\r\n1,5\r\n1,5D+03\r\n-2\r\n0,25\r\n",
+           std::string("%%MATRIXMARKET Matrix Array REAL General\r\n") +
+               "% note\r\n\r\n2\t2\r\n1,5\r\n1,5D+03\r\n-2\r\n0,25\r\n",
            market("coordinate real general", "2,2,5\n1,1,1\n2,1,1500\n1,2,-2\n2,2,0.25\n1,1,0.5\n"),
            "A title\n" +
                market("coordinate real general", "2;2;4\n1;1;1,5\n2;1;1500\n1;2;-2\n2;2;0,25\n")}) {

@@ -103,9 +103,11 @@ Values by_mpsolve(const Values& c) {
     file << "Monomial;\nReal;\nInteger;\nDegree=" << c.size() - 1 << ";\n\n";
     for (const Complex a : c) file << fmt::format("{:.0f}\n", a.real());
   }
+  // NOLINTNEXTLINE(bugprone-command-processor): the peer is a program
   std::FILE* pipe = popen(("mpsolve -j 1 -G a -o 30 -O b " + path).c_str(), "r");
   CHECK(pipe != nullptr);
   Values roots;
+  // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): the values are compared below
   for (double re = 0, im = 0; std::fscanf(pipe, "%lf %lf", &re, &im) == 2;)
     roots.emplace_back(re, im);
   const int status = pclose(pipe);

@@ -193,7 +193,8 @@ void BandLU::solve_direction(Op op, View<Complex> x) const {
   const Index n = x.rows();
   Complex* v = x.col(0);
   const auto divide = [&](Index j, Complex by) {
-    if (max_part(v[j] /= by) > 1e100) normalize(x);
+    v[j] /= by;
+    if (max_part(v[j]) > 1e100) normalize(x);
   };
   const auto lower = [&](Index j) {
     return std::pair(std::min(kl_, n - 1 - j), &band_(kl_ + ku_, j) + 1);

@@ -214,7 +214,7 @@ Products<S> TiledMatrix<S>::sweep(const Update<S>& update, ConstView<S> v, Mirro
 
   Products<S> result{Matrix<S>(v.rows(), v.cols()), Matrix<S>(v.rows(), v.cols())};
   pass.dots.add_to(result.adjoint);
-  for (const auto& sum : sums) sum->add_to(result.plain);
+  for (const auto& sum : sums) sum.value().add_to(result.plain);
   if (mirror) {
     add(conj(*mirror), result.adjoint, result.plain);
     fill(result.adjoint, 0.0);

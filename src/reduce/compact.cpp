@@ -117,6 +117,7 @@ Chased<S> chase_points(const Placement& placement, ConstView<S> z, Index first, 
                        const Context& context) {
   if (placement.curve.kind == BLOCKTRI_CLASS_LINE) {
     std::vector<double> diagonal;
+    diagonal.reserve(placement.model.size());
     for (const Complex point : placement.model) diagonal.push_back(point.real());
     return chase_diagonal(diagonal, z, first, u, context);
   }
@@ -126,6 +127,7 @@ Chased<S> chase_points(const Placement& placement, ConstView<S> z, Index first, 
     return diagonal;
   }
   std::vector<Node<S>> nodes;
+  nodes.reserve(placement.model.size());
   for (const Complex point : placement.model) nodes.push_back({1, {as<S>(point)}});
   return chase_unitary(nodes, z, first, u, context);
 }
@@ -172,7 +174,7 @@ Form reduce_diagonal(Matrix<S> d, ConstView<S> x, ConstView<S> y, const Context&
 }
 
 template <class S>
-Form reduce_arrow(Matrix<S> d, Matrix<S> row, Matrix<S> column, const Context& context) {
+Form reduce_arrow(Matrix<S> d, ConstView<S> row, ConstView<S> column, const Context& context) {
   const Index n = d.rows();
   const Matrix<S> border = beside(column, adjoint(ConstView<S>(row.col(0), 1, row.rows(), 1)));
   const int exponent = exponent_of(std::max(largest_part(d), largest_part(border)));
@@ -234,7 +236,7 @@ Form reduce_band(Matrix<S> lower, ConstView<S> x, ConstView<S> y, const Context&
 
 // The companion matrix is the cyclic block shift plus X Y^H, with Y the last block of the identity.
 template <class S>
-Form reduce_companion(Matrix<S> coefficients, const Context& context) {
+Form reduce_companion(Matrix<S>&& coefficients, const Context& context) {
   const Index p = coefficients.rows();
   const Index n = coefficients.cols() - p;
   const int exponent =
@@ -273,7 +275,7 @@ Form reduce_companion(Matrix<S> coefficients, const Context& context) {
 // In the basis T_0 / sqrt(2), T_1, T_2, ... multiplication by z is symmetric tridiagonal, and the
 // polynomial changes its last row.
 template <class S>
-Form reduce_colleague(Matrix<S> coefficients, const Context& context) {
+Form reduce_colleague(Matrix<S>&& coefficients, const Context& context) {
   const Index n = coefficients.rows() - 1;
   if (coefficients(n, 0) == 0.0) singular_leading("zero");
   const View<S> y = coefficients.top(n);
@@ -295,10 +297,10 @@ Form reduce_colleague(Matrix<S> coefficients, const Context& context) {
 
 #define BT_INSTANTIATE(S)                                                               \
   template Form reduce_diagonal(Matrix<S>, ConstView<S>, ConstView<S>, const Context&); \
-  template Form reduce_arrow(Matrix<S>, Matrix<S>, Matrix<S>, const Context&);          \
+  template Form reduce_arrow(Matrix<S>, ConstView<S>, ConstView<S>, const Context&);    \
   template Form reduce_band(Matrix<S>, ConstView<S>, ConstView<S>, const Context&);     \
-  template Form reduce_companion(Matrix<S>, const Context&);                            \
-  template Form reduce_colleague(Matrix<S>, const Context&);
+  template Form reduce_companion(Matrix<S>&&, const Context&);                          \
+  template Form reduce_colleague(Matrix<S>&&, const Context&);
 BT_INSTANTIATE(double)
 BT_INSTANTIATE(Complex)
 

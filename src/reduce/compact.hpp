@@ -11,7 +11,7 @@ Form reduce_diagonal(Matrix<S> d, ConstView<S> x, ConstView<S> y, const Context&
 
 // diag(d) with `row` to the right of its first entry and `column` below it.
 template <class S>
-Form reduce_arrow(Matrix<S> d, Matrix<S> row, Matrix<S> column, const Context& context);
+Form reduce_arrow(Matrix<S> d, ConstView<S> row, ConstView<S> column, const Context& context);
 
 // H + X Y^H, with the lower band of the Hermitian H stored as in zhbev.
 template <class S>
@@ -19,10 +19,10 @@ Form reduce_band(Matrix<S> lower, ConstView<S> x, ConstView<S> y, const Context&
 
 // The block companion matrix of [C_0, C_1, ..., C_d].
 template <class S>
-Form reduce_companion(Matrix<S> coefficients, const Context& context);
+Form reduce_companion(Matrix<S>&& coefficients, const Context& context);
 
 // The colleague matrix of a column of Chebyshev coefficients.
 template <class S>
-Form reduce_colleague(Matrix<S> coefficients, const Context& context);
+Form reduce_colleague(Matrix<S>&& coefficients, const Context& context);
 
 }  // namespace bt

@@ -56,8 +56,8 @@ class RootFinder {
   }
 
   std::vector<Root> roots() const {
-    std::vector<Root> result;
-    for (Index i = 0; i < p_.degree(); ++i) result.push_back({z_[i], error_[i]});
+    std::vector<Root> result(p_.degree());
+    for (Index i = 0; i < p_.degree(); ++i) result[i] = {z_[i], error_[i]};
     return result;
   }
 

@@ -46,7 +46,7 @@ void ShiftedSolver::factor(std::span<const Complex> shifts) {
 }
 
 void ShiftedSolver::solve(Op op, View<Complex> x) {
-  if (!in_lanes_) return lu_->solve(op, x);
+  if (!in_lanes_) return lu_.value().solve(op, x);
   for (Index i = 0; i < x.rows(); ++i) {
     for (Index lane = 0; lane < kPack; ++lane) x_[i].set(lane, lane < x.cols() ? x(i, lane) : 0);
   }

@@ -192,10 +192,11 @@ Timing reduction(const Input& input) {
     form = blocktri::reduce(a.view(), options);
   });
   const Dense v = Random(2).matrix(input.n, 2);
+  const Form& last = form.value();
   const Dense error =
-      minus(times(a, form->apply_u(v.view())), form->apply_u(times(form->t(), v).view()));
+      minus(times(a, last.apply_u(v.view())), last.apply_u(times(last.t(), v).view()));
   require(norm(error) <= unit(input.n) * norm(a) &&
-          form->report().largest_block <= family(input.kind).bound(input.k));
+          last.report().largest_block <= family(input.kind).bound(input.k));
   timing.peer = time_zgehrd(a);
   timing.gflops =
       (input.kind == "unitary" ? 32e-9 : 16e-9) / 3 * std::pow(input.n, 3) / timing.ours;

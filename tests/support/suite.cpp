@@ -33,7 +33,7 @@ void run(void** state) {
 
 }  // namespace
 
-bool register_test(const char* name, void (*body)()) {
+bool register_test(const char* name, void (*body)()) noexcept {
   registered().push_back({name, run, nullptr, nullptr, reinterpret_cast<void*>(body)});
   return true;
 }

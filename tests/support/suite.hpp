@@ -10,7 +10,7 @@
 
 namespace test {
 
-bool register_test(const char* name, void (*body)());
+bool register_test(const char* name, void (*body)()) noexcept;
 
 // Names the case that the checks after it belong to.
 void now_testing(const std::string& label);
