@@ -30,7 +30,7 @@ target_link_libraries(test_threads PRIVATE OpenMP::OpenMP_CXX Threads::Threads)
 
 add_executable(properties properties.cpp)
 target_link_libraries(properties PRIVATE test_support)
-add_test(NAME properties COMMAND properties 2000)
+add_test(NAME properties COMMAND sh -c "./properties $([ -n \"$BLOCKTRI_TEST_QUICK\" ] && echo 500 || echo 2000)")
 
 add_executable(test_files test_files.cpp)
 target_link_libraries(test_files PRIVATE test_suite blocktri_files)
@@ -47,10 +47,15 @@ set_tests_properties(julia PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT BLOCKTRI_L
 foreach(target AVX2 SSE4 portable)
   add_test(NAME simd_${target} COMMAND sh -c
     "$<TARGET_FILE:blocktri_command> --version && for suite in reduce eigen resolvent compact roots; do ./test_$suite || exit; done && ./properties 300")
-  set_tests_properties(simd_${target} PROPERTIES ENVIRONMENT BLOCKTRI_SIMD=${target} LABELS simd)
+  set_tests_properties(simd_${target} PROPERTIES LABELS simd
+                       ENVIRONMENT "BLOCKTRI_SIMD=${target};BLOCKTRI_TEST_QUICK=1")
 endforeach()
 
 # CTest runs a test on each core, so idle threads must sleep, and OpenBLAS needs none of its own.
 get_property(all_tests DIRECTORY PROPERTY TESTS)
 list(REMOVE_ITEM all_tests threads installed julia)
 set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
+
+# LLVM's OpenMP runtime keeps a record for each caller's thread that has ended.
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/leaks.txt "leak:libomp.so\n")
+set_property(TEST threads PROPERTY ENVIRONMENT LSAN_OPTIONS=suppressions=leaks.txt OMP_WAIT_POLICY=passive)

@@ -63,7 +63,7 @@ expect "a bad flag" refuses "--tol" "$blocktri" reduce unitary.mtx --tol 7
 expect "a progress bar on a terminal" grep -q '\] *[0-9]*%' <(script -qec "'$blocktri' eig unitary.mtx" /dev/null)
 
 # A sanitizer reserves more address space than any cap allows.
-if ! ldd "$blocktri" | grep -q libasan; then
+if ! grep -q __asan_init "$blocktri"; then
   capped() { (ulimit -v 1500000 && OPENBLAS_NUM_THREADS=1 exec timeout 10 "$blocktri" "$@"); }
   printf '%%%%MatrixMarket matrix coordinate real general\n3000000 3000000 1\n1 1 1\n' >huge.mtx
   printf '%%%%MatrixMarket matrix array complex general\n20000 20000\n1 1\n' >short.mtx

@@ -15,7 +15,7 @@ std::vector<double> reals(const Values& values) {
 TEST(diagonal_plus_low_rank_for_every_spectrum) {
   Random random(1);
   for (const Family& kind : families()) {
-    for (const Index n : {0, 1, 2, 3, 5, 38, 151}) {
+    for (const Index n : std::vector<Index>{0, 1, 2, 3, 5, 38, sized(151, 61)}) {
       for (const Index k : {0, 1, 3}) {
         now_testing(fmt::format("{}, n = {}, k = {}", kind.name, n, k));
         const Values d = kind.spectrum(n, random);

@@ -21,7 +21,7 @@ void check_pairs(const Dense& a, const blocktri::Eigen& eigen) {
 TEST(every_class_matches_zgeev_and_has_independent_vectors) {
   Random random(1);
   for (const Family& kind : families()) {
-    for (const Index n : {0, 1, 2, 5, 30, 170}) {
+    for (const Index n : std::vector<Index>{0, 1, 2, 5, 30, sized(170, 67)}) {
       for (const Index k : {0, 1, 2}) {
         now_testing(fmt::format("{}, n = {}, k = {}", kind.name, n, k));
         const Dense a = perturbed(kind, n, k, random).a();
@@ -54,12 +54,13 @@ TEST(each_method_does_the_work_itself) {
 }
 
 TEST(large_orders_need_no_fallback) {
+  const Index n = sized(4000, 500);
   for (const char* name : {"hermitian", "unitary", "clusters 1e-6"}) {
     now_testing(name);
     Random random(1);
-    const Values d = family(name).spectrum(4000, random);
-    const Dense x = random.matrix(4000, 1);
-    const Dense y = random.matrix(4000, 1);
+    const Values d = family(name).spectrum(n, random);
+    const Dense x = random.matrix(n, 1);
+    const Dense y = random.matrix(n, 1);
     Recorded options;
     // A fallback at this order would take a minute.
     options.progress = [](void*, const char* stage, double) {
@@ -67,7 +68,7 @@ TEST(large_orders_need_no_fallback) {
     };
     const Values w = blocktri::reduce_diagonal(d, x.view(), y.view()).eigenvalues(options);
     Complex drift = -times(adjoint(y), x)(0, 0);
-    for (Index i = 0; i < 4000; ++i) drift += w[i] - d[i];
+    for (Index i = 0; i < n; ++i) drift += w[i] - d[i];
     CHECK(options.outcome->fallbacks == 0);
     CHECK_AT_MOST(std::abs(drift), 1e-10);
   }

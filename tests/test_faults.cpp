@@ -68,7 +68,7 @@ TEST(arrays_may_be_read_only_misaligned_and_end_at_an_unmapped_page) {
 void fail_each_allocation(const Stop& stop, const Options& options) {
   now_testing(stop.name);
   const Index before = live_bytes;
-  for (Index allocation = 0, left = -1; left < 0; ++allocation) {
+  for (Index allocation = 0, left = -1; left < 0; allocation += sized(1, 11)) {
     countdown = allocation;
     const int status = stop.call(&options);
     left = countdown.exchange(-1);

@@ -31,13 +31,14 @@ TEST(every_class_at_small_and_uneven_sizes) {
 }
 
 TEST(every_class_at_a_size_where_the_printed_procedure_fails) {
+  const Index n = sized(403, 131);
   Random random(2);
   for (const Family& kind : families()) {
-    Problem problem = perturbed(kind, 403, 0, random);
+    Problem problem = perturbed(kind, n, 0, random);
     for (const Index k : {1, 2, 3}) {
       now_testing(fmt::format("{}, k = {}", kind.name, k));
-      problem.x = random.matrix(403, k);
-      problem.y = random.matrix(403, k);
+      problem.x = random.matrix(n, k);
+      problem.y = random.matrix(n, k);
       const Dense a = problem.a();
       const Form form = reduce(a);
       CHECK_FORM(a, form, 1);

@@ -82,7 +82,7 @@ class UnitaryInsertion {
     // The window's coordinates are i, ..., i + b, and then the node's.
     const Index order = b + 1 + q;
     const Matrix<S> storage = identity<S>(order, order);
-    const auto w = [order, entries = storage.col(0)](Index i, Index j) -> S& {
+    const auto w = [=, entries = storage.col(0)](Index i, Index j) -> S& {
       return entries[i + j * order];
     };
     const auto from_left = [&](Index p, Index r, Rotation<S> g) {

@@ -4,6 +4,7 @@
 #include <cstdarg>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 
 extern "C" {
 #include <cmocka.h>
@@ -36,6 +37,10 @@ void run(void** state) {
 bool register_test(const char* name, void (*body)()) noexcept {
   registered().push_back({name, run, nullptr, nullptr, reinterpret_cast<void*>(body)});
   return true;
+}
+
+Index sized(Index full, Index quick) {
+  return std::getenv("BLOCKTRI_TEST_QUICK") != nullptr ? quick : full;
 }
 
 void now_testing(const std::string& label) { current = label; }

@@ -12,6 +12,10 @@ namespace test {
 
 bool register_test(const char* name, void (*body)()) noexcept;
 
+// `full`, or `quick` where BLOCKTRI_TEST_QUICK is set. The suite is repeated in builds that are
+// many times slower, and those runs take the same tests at smaller sizes.
+Index sized(Index full, Index quick);
+
 // Names the case that the checks after it belong to.
 void now_testing(const std::string& label);
 
