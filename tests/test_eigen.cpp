@@ -170,8 +170,69 @@ TEST(real_forms_give_exact_pairs) {
   }
 }
 
+// Both drivers without vectors, and the complex one with them, on a real matrix.
+void check_drivers(const Dense& a, double limit) {
+  const Index n = a.rows();
+  const Values expected = lapack_eigenvalues(a);
+  Values w(n);
+  CHECK(blocktri_zgeev(BLOCKTRI_COL_MAJOR, 'N', 'N', n, a.data(), n, w.data(), nullptr, 1, nullptr,
+                       1) == 0);
+  CHECK_AT_MOST(match(w, expected), limit);
+  Dense vr(n, n);
+  CHECK(blocktri_zgeev(BLOCKTRI_COL_MAJOR, 'N', 'V', n, a.data(), n, w.data(), nullptr, 1,
+                       vr.data(), n) == 0);
+  CHECK_AT_MOST(vector_ratio(a, w, vr, false), kAllowed);
+  Real parts(n, 2);
+  CHECK(blocktri_dgeev(BLOCKTRI_COL_MAJOR, 'N', 'N', n, real(a).data(), n, &parts(0, 0),
+                       &parts(0, 1), nullptr, 1, nullptr, 1) == 0);
+  w = entries(build(n, 1, [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); }));
+  CHECK(in_conjugate_pairs(w));
+  CHECK_AT_MOST(match(w, expected), limit);
+}
+
+TEST(the_drivers_split_a_reducible_matrix) {
+  Random random(8, true);
+  for (Index trial = 0; trial < 200; ++trial) {
+    now_testing(fmt::format("sparse pattern {}", trial));
+    const Index n = 1 + random.below(30);
+    const Index rarity = 1 + random.below(2 * n);
+    check_drivers(build(n, n,
+                        [&](Index i, Index j) {
+                          return i == j || random.one_in(rarity) ? random.number() : 0;
+                        }),
+                  1e-9);
+  }
+  // Permuted block triangular, with one block that is large and has structure.
+  constexpr Index kBlock = 210;
+  const Dense block = plus(real_normal(1, kBlock, random),
+                           outer(random.matrix(kBlock, 1), random.matrix(kBlock, 1)));
+  for (const Index n : {251, 431}) {
+    now_testing(fmt::format("n = {}", n));
+    check_drivers(
+        build(n, n,
+              [&](Index row, Index col) {
+                const Index i = 7 * row % n;
+                const Index j = 7 * col % n;
+                if (std::max(i, j) < kBlock) return block(i, j);
+                return i / 3 == j / 3 ? random.number() + 3.0 : i < j ? 1e-3 * random.number() : 0;
+              }),
+        1e-9);
+  }
+}
+
+TEST(an_iteration_that_sees_only_rounding_gives_up_early) {
+  constexpr Index kN = 256;
+  const Dense a = build(kN, kN, [](Index i, Index j) {
+    return i == j + 1 ? 1 : j == i + 1 ? 0.25 : 0;
+  });
+  const Recorded options;
+  CHECK_AT_MOST(eigenvalue_ratio(a, reduce(a).eigenvalues(options), 2), kAllowed);
+  CHECK(options.outcome->fallbacks == kN);
+  CHECK_AT_MOST(options.outcome->steps, 60 * kN);
+}
+
 TEST(the_drivers_take_lapackes_arguments) {
-  constexpr Index kN = 140;
+  constexpr Index kN = 200;
   Random random(7, true);
   for (const Dense& a :
        {plus(real_normal(2, kN, random), outer(random.matrix(kN, 1), random.matrix(kN, 1))),

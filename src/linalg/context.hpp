@@ -14,7 +14,8 @@ struct Context {
   int method = BLOCKTRI_METHOD_AUTO;
   bool keep_u = true;
   Index threads = 1;
-  Index max_rank = 0;  // 0: the default
+  Index max_rank = 0;      // 0: the default
+  Index small_enough = 0;  // the search need not improve on blocks of this size
   blocktri_progress progress = nullptr;
   void* progress_data = nullptr;
 

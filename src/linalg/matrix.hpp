@@ -10,6 +10,13 @@
 
 namespace bt {
 
+// Rows or columns first, ..., first + size - 1.
+struct Range {
+  Index first = 0;
+  Index size = 0;
+  Index end() const { return first + size; }
+};
+
 template <class S>
 class ConstView {
  public:

@@ -8,13 +8,6 @@
 
 namespace bt {
 
-// Rows or columns first, ..., first + size - 1.
-struct Range {
-  Index first = 0;
-  Index size = 0;
-  Index end() const { return first + size; }
-};
-
 // Dense blocks that do not overlap, in the order in which a route moves down the diagonal.
 template <class S>
 class Pieces {

@@ -18,6 +18,10 @@ constexpr double kGoodStart = 0.1;
 constexpr Index kLeaf = 8;
 constexpr Index kRepairs = 6;
 constexpr int kMostStalls = 3;
+// Iterations between two checks for rounding noise.
+constexpr Index kNoiseCheck = 6;
+// A disc wider than this is too ill-conditioned for a probe of the count.
+constexpr double kWidestDisc = 1e-4;
 
 struct Scales {
   double noise;    // how far rounding in the LU moves a well-conditioned eigenvalue
@@ -57,6 +61,7 @@ class Iteration {
       if (final) context_.report("eigenvalues", 1 - ratio(std::ssize(active), 2 * rows_.n));
       points.clear();
       for (const Index i : active) points.push_back(z_[i]);
+      if (iteration % kNoiseCheck == kNoiseCheck - 1 && lost_in_noise(points)) return false;
       evaluate(points, active);
       Index kept = 0;
       for (Index a = 0; a < std::ssize(points); ++a) {
@@ -85,8 +90,8 @@ class Iteration {
     std::vector<Complex> probes;
     for (const Index i : all) {
       if (2 * radius(i) * around[i].nearness < 1) continue;
-      if (radius(i) > 1e-4) {
-        // Too ill-conditioned for a probe. Far from all others, it cannot share their eigenvalues.
+      if (radius(i) > kWidestDisc) {
+        // Far from all others, it cannot share their eigenvalues.
         if (around[i].isolated(last_[i])) continue;
         return false;
       }
@@ -147,6 +152,27 @@ class Iteration {
       crowds(z_, points.subspan(batch.first, batch.size), own.subspan(batch.first, batch.size),
              &crowd_[batch.first]);
     });
+  }
+
+  // Whether most of the approximations are still moving, by large corrections that are only
+  // rounding: they change when the point changes in its last digits. No iteration ends that.
+  bool lost_in_noise(std::span<const Complex> points) {
+    const Index count = std::ssize(points);
+    if (2 * count < rows_.n || count < 4 * kPack) return false;
+    std::vector<Complex> probes(2 * kPack);
+    for (Index p = 0; p < kPack; ++p) {
+      probes[2 * p] = points[p * count / kPack];
+      probes[2 * p + 1] = probes[2 * p] + 16 * noise_;
+    }
+    evaluate(probes, std::vector<Index>(probes.size(), -1));
+    Index noisy = 0;
+    for (Index p = 0; p < kPack; ++p) {
+      const double size = std::abs(newton_[2 * p]);
+      if (static_cast<double>(rows_.n) * size > kWidestDisc &&
+          std::abs(newton_[2 * p + 1] - newton_[2 * p]) > size / 8)
+        ++noisy;
+    }
+    return 2 * noisy > kPack;
   }
 
   // Moves one approximation. Returns whether it is done.

@@ -1,33 +1,26 @@
 #include "spectral/driver.hpp"
 
 #include "reduce/dense.hpp"
+#include "spectral/components.hpp"
 
 namespace bt {
 namespace {
 
 // Below this order, looking for structure costs a tenth of what LAPACK needs for the whole job.
 template <class S>
-constexpr Index kSmallestOrder = kIsComplex<S> ? 96 : 140;
+constexpr Index kSmallestOrder = kIsComplex<S> ? 140 : 200;
 // Below this order, our idle threads would take a noticeable part of LAPACK's time. So the first
 // look is with BLAS alone, and ours start only if there is work for them.
 constexpr Index kQuietOrder = 1500;
 
-// LAPACK only has to read the diagonal of such a matrix.
-template <class S>
-bool is_triangular(ConstView<S> a) {
-  bool lower = false;
-  bool upper = false;
-  for (Index j = 0; j < a.cols() && !(lower && upper); ++j) {
-    upper = upper || sum_squares(a.block(0, j, j, 1)) > 0;
-    lower = lower || sum_squares(a.columns(j, 1).below(j + 1)) > 0;
-  }
-  return !(lower && upper);
-}
+Index widest_line(Index n) { return n / 20; }
 
 // Whether the form and its eigenvalues together are faster than LAPACK.
 template <class S>
 bool pays(Index n, const Structure& structure) {
-  if (structure.matrix_class == BLOCKTRI_CLASS_LINE) return structure.bound <= n / 20;
+  if (structure.matrix_class == BLOCKTRI_CLASS_LINE) return structure.bound <= widest_line(n);
+  // On a pair of lines the blocks grow, but only after most of the work is done.
+  if (structure.curve.is_pair_of_lines()) return false;
   const Index band =
       structure.matrix_class == BLOCKTRI_CLASS_CONIC ? structure.rank : structure.bound;
   const Index effort = (kIsComplex<S> ? 4 : 10) * band * band;
@@ -45,14 +38,13 @@ bool promising(ConstView<S> a, const Scaling& scaling, const Context& context) {
   return pays<S>(a.rows(), find_structure(by_blas, context));
 }
 
-}  // namespace
-
 template <class S>
-Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted, Context context) {
+Eigensystem by_the_faster(ConstView<S> a, const Scaling& scaling, Wanted wanted, Context context) {
   const Index n = a.rows();
   context.max_rank = std::clamp<Index>(n / 16, 1, 128);
+  context.small_enough = widest_line(n);
   Matrix<S> copy(n < kQuietOrder ? a : ConstView<S>());
-  if (n >= kSmallestOrder<S> && std::abs(scaling.exponent) < 980 && !is_triangular(a) &&
+  if (n >= kSmallestOrder<S> && std::abs(scaling.exponent) < 980 &&
       (n >= kQuietOrder || promising<S>(copy, scaling, context))) {
     const auto worthwhile = [n](const Structure& structure) { return pays<S>(n, structure); };
     if (const std::optional<Form> form =
@@ -63,7 +55,45 @@ Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted, 
   return dense_eigen(n < kQuietOrder ? std::move(copy) : Matrix<S>(a), wanted.left, wanted.right);
 }
 
-template Eigensystem dense_driver(ConstView<double>, const Scaling&, Wanted, Context);
-template Eigensystem dense_driver(ConstView<Complex>, const Scaling&, Wanted, Context);
+template <class S>
+std::vector<Complex> values_by_parts(ConstView<S> a, const Components& split,
+                                     const Context& context) {
+  std::vector<Complex> values;
+  values.reserve(a.rows());
+  for (const Range part : split.parts) {
+    const Index* index = &split.order[part.first];
+    if (part.size == 1) {
+      values.emplace_back(a(*index, *index));
+      continue;
+    }
+    Matrix<S> block(part.size, part.size, Uninitialized{});
+    for_each_entry(block, [&](Index i, Index j) { block(i, j) = a(index[i], index[j]); });
+    const Eigensystem found =
+        part.size < kSmallestOrder<S>
+            ? dense_eigen(std::move(block), false, false)
+            : by_the_faster<S>(block, measure(block, context).value(), {}, context);
+    values.insert(values.end(), found.values.begin(), found.values.end());
+  }
+  return values;
+}
+
+}  // namespace
+
+// LAPACK has little to do on a reducible matrix, and a look at the whole of it would not pay.
+template <class S>
+Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted,
+                         const Context& context) {
+  const bool vectors = wanted.left || wanted.right;
+  if (vectors && a.rows() < kSmallestOrder<S>) return by_the_faster(a, scaling, wanted, context);
+  const Components split = components(a);
+  if (split.parts.size() <= 1) return by_the_faster(a, scaling, wanted, context);
+  if (!vectors) return {values_by_parts(a, split, context), {}, {}};
+  if (2 * std::ranges::max(split.parts, {}, &Range::size).size > a.rows())
+    return by_the_faster(a, scaling, wanted, context);
+  return dense_eigen(Matrix<S>(a), wanted.left, wanted.right);
+}
+
+template Eigensystem dense_driver(ConstView<double>, const Scaling&, Wanted, const Context&);
+template Eigensystem dense_driver(ConstView<Complex>, const Scaling&, Wanted, const Context&);
 
 }  // namespace bt

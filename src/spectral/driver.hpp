@@ -6,6 +6,7 @@
 namespace bt {
 
 template <class S>
-Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted, Context context);
+Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted,
+                         const Context& context);
 
 }  // namespace bt

@@ -67,6 +67,13 @@ std::optional<Complex> Curve::parabola_parameter() const {
   return phi / std::abs(phi);
 }
 
+bool Curve::is_pair_of_lines() const {
+  // Four times the determinant of the conic's symmetric 3 by 3 matrix.
+  const double determinant = c[kOne] * (4 * c[kXX] * c[kYY] - abs2(c[kXY])) +
+                             c[kXY] * c[kX] * c[kY] - c[kXX] * abs2(c[kY]) - c[kYY] * abs2(c[kX]);
+  return kind == BLOCKTRI_CLASS_CONIC && std::abs(determinant) < kFlat;
+}
+
 std::vector<Term> terms_of(int kind, bool real) {
   std::vector<Term> terms{kX, kY, kOne};
   if (kind == BLOCKTRI_CLASS_CIRCLE) terms = {kModulus, kX, kY, kOne};

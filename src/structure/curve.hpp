@@ -35,6 +35,8 @@ struct Curve {
   std::optional<AffineMap> to_unit_circle() const;
   // For a parabola, the phi such that its points are a quadratic function of z + phi conj(z).
   std::optional<Complex> parabola_parameter() const;
+  // Whether a conic is degenerate, or nearly so.
+  bool is_pair_of_lines() const;
 };
 
 // The terms that a curve of this kind can have, kOne last. The spectrum of a real matrix is

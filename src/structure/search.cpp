@@ -26,8 +26,8 @@ constexpr Index kTinyOrder = 7;
 // Looks for low-rank relations in samples, and keeps the one that gives the smallest blocks.
 class Search {
  public:
-  Search(Index n, double norm, Tolerance tolerance, bool real)
-      : n_(n), norm_(norm), tolerance_(tolerance), real_(real) {
+  Search(Index n, double norm, Tolerance tolerance, bool real, Index small_enough)
+      : n_(n), norm_(norm), tolerance_(tolerance), real_(real), small_enough_(small_enough) {
     best_.bound = n;
   }
 
@@ -77,7 +77,9 @@ class Search {
   }
 
  private:
-  bool settled(Index bound) const { return found() && best_.bound <= bound; }
+  bool settled(Index bound) const {
+    return found() && best_.bound <= std::max(bound, small_enough_);
+  }
 
   // How many null vectors show a relation. Fewer could be chance, or the low end of mere noise.
   Index evidence(const Sample& sample, int kind) const {
@@ -251,6 +253,7 @@ class Search {
   double norm_;
   Tolerance tolerance_;
   bool real_;
+  Index small_enough_;
   Index hidden_ = 0;
   Structure best_;
   Index coarse_bound_ = n_;
@@ -259,7 +262,7 @@ class Search {
 
 template <class S>
 Search search_for(const Operator<S>& a, const Context& context) {
-  return {a.n, a.norm, a.tolerance(context), !kIsComplex<S>};
+  return {a.n, a.norm, a.tolerance(context), !kIsComplex<S>, context.small_enough};
 }
 
 }  // namespace

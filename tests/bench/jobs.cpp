@@ -10,6 +10,7 @@
 #include <optional>
 #include <thread>
 
+#include "bench/awkward.hpp"
 #include "support/families.hpp"
 #include "support/ratios.hpp"
 
@@ -67,6 +68,7 @@ Timing time_ours(const Input& input, const std::function<void(const Options&)>& 
 Dense make_matrix(const Input& input) {
   Random random(1, input.kind == "symmetric");
   const Index n = input.n;
+  if (awkward_matrices().contains(input.kind)) return awkward_matrices().at(input.kind)(n, random);
   if (input.kind == "random") return random.matrix(n, n);
   const Dense d =
       diagonal(family(input.kind == "unitary" ? "unitary" : "hermitian").spectrum(n, random));
@@ -240,7 +242,8 @@ Timing driver(const Input& input) {
                            nullptr, 1, nullptr, 1) == 0);
   });
   timing.peer = time_zgeev(a, theirs);
-  require(match(ours, theirs) < 1e-9);
+  // Ill-conditioned eigenvalues need not agree.
+  require(match(ours, theirs) < 1e-9 || eigenvalue_ratio(a, ours, 2) <= kAllowed);
   return timing;
 }
 

@@ -1,5 +1,6 @@
 // Times blocktri beside LAPACK in one process. The groups are headline (the default), form, driver,
-// order and rank; choose with --benchmark_filter. A last argument names a folder for the plots.
+// awkward, order and rank; choose with --benchmark_filter. A last argument names a folder for the
+// plots.
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
 #include <fmt/core.h>
@@ -8,6 +9,7 @@
 #include <fstream>
 #include <map>
 
+#include "bench/awkward.hpp"
 #include "bench/jobs.hpp"
 #include "plot/svg.hpp"
 
@@ -75,11 +77,15 @@ void add_all() {
   for (const Index k : {1, 2, 4})
     add("form", "aberth-qr", aberth_against_qr, {"hermitian", 2000, k});
   for (const char* kind : kKinds) add("form", "diagonal", diagonal_eigenvalues, {kind, 20000});
-  for (const Index n : {16, 32, 64, 100, 150, 250, 500, 1000}) {
+  for (const Index n : {16, 32, 64, 100, 140, 200, 500, 1000}) {
     for (const char* kind : {"random", "hermitian", "unitary"})
       add("driver", "zgeev", driver, {kind, n});
     add("driver", "zgeev", driver, {"unitary", n, std::max<Index>(n / 64, 2)});
     for (const char* kind : {"random", "symmetric"}) add("driver", "dgeev", real_driver, {kind, n});
+  }
+  for (const auto& entry : awkward_matrices()) {
+    for (const Index n : {16, 50, 140, 250, 500, 1000})
+      add("awkward", "zgeev", driver, {entry.first, n});
   }
   for (const char* kind : kKinds) {
     for (const Index n : {100, 250, 500, 1000, 2000, 4000, 8000}) {
