@@ -31,7 +31,11 @@ class Case {
   void run() {
     const Index kind = random_.below(20);
     if (kind < 3) return roots();
-    if (kind < 4) return driver(matrix().a());
+    if (kind < 4) {
+      // The drivers look for structure only in larger matrices.
+      if (random_.one_in(8)) n_ = 140 + random_.below(100);
+      return driver(matrix().a());
+    }
     const Form form = kind < 9 ? compact() : dense();
     const FormRatios ratios = form_ratios(a_, form);
     if (slack_ == 1) record("residual of the form", ratios.residual, kAllowed);

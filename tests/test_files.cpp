@@ -65,6 +65,7 @@ TEST(one_real_matrix_in_many_spellings) {
            "sep=;\n1.5;-2\n1500;0.25\n",
            "Stiffness 2 x 2, \xB5m\n\na,b\n1.5,-2\n1500,0.25\n",
            "# note\n+1.5D+00 -2.d0\n1.5E3 25Q-2\n",
+           "Order 2\n" + table,
            "1.5 \u22122\n1500\u00A00.25\n",
            "0.15+001 -2\n1500 0.25\n",
            std::string("%%MATRIXMARKET Matrix Array REAL General\r\n") +
@@ -153,6 +154,10 @@ TEST(a_bad_file_gets_its_line_and_its_cause) {
   check_bad("1 2\n3 1e999\n", 2, "not finite");
   check_bad("1,,2\n", 1, "empty");
   check_bad("1\n#N/A\n2\n", 2, "not a number", {Shape::kVector});
+  check_bad("n/a\n1\n2\n", 1, "not a number", {Shape::kVector});
+  check_bad("\uFF11.5\n1\n2\n", 1, "not a number", {Shape::kVector});
+  check_bad("about 1.5,2\n3.5,4\n", 1, "'about 1.5' is not a number");
+  check_bad("x 2\n3 4\n5 6\n", 1, "'x' is not a number", {Shape::kAny});
   check_bad("1 (2)\n3 4\n", 1, "not a number");
   check_bad("1 2\n3 4\n", 2, "one row or one column", {Shape::kVector});
   check_bad("\x1F\x8B\x08", 0, "compressed");

@@ -19,8 +19,25 @@ bool is_title(std::string_view line) {
   const std::string_view word = cells[0].substr(0, cells[0].find_first_of(",;"));
   // A bare i or j heads a column more often than it stands for the imaginary unit.
   if (word.size() > 2 && NumberReader::is_number(word)) return false;
-  if (word == "NA" || word == "N/A" || word == "NULL") return false;
-  return std::string_view("0123456789+-.[#$").find(line[start]) == std::string_view::npos;
+  for (const char* missing : {"na", "n/a", "null", "none", "missing"}) {
+    if (lowercase(word) == missing) return false;
+  }
+  // The full-width digits, U+FF10 to U+FF19.
+  const std::string_view head = line.substr(start, 3);
+  if (head >= "\uFF10" && head <= "\uFF19") return false;
+  return std::string_view("0123456789+-.[#$?~<>").find(line[start]) == std::string_view::npos;
+}
+
+// A first row whose first entry is spoiled looks like a title, but the rest of it fits the data.
+void refuse_if_data(const Lines& title, char separator, Index cols) {
+  std::vector<std::string_view> cells;
+  split_cells(title.line(), separator, cells);
+  if (cols > 1 && std::ssize(cells) == cols &&
+      std::all_of(cells.begin() + 1, cells.end(), NumberReader::is_number) &&
+      !NumberReader::is_number(cells[0])) {
+    throw BadFile(title.number(),
+                  excerpt(cells[0]) + " is not a number; if this line is a title, begin it with #");
+  }
 }
 
 // The strongest separator on any line, since one line alone may have only decimal commas.
@@ -53,9 +70,11 @@ Array parse_table(std::string_view text, const ReadOptions& options,
                   std::vector<std::string>& notes) {
   constexpr std::size_t kMostTitles = 10;
   Lines lines(text);
+  Lines title = lines;
   while (true) {
     if (!lines.next_data()) throw BadFile(lines.number(), "the file holds no numbers");
     if (!is_title(lines.line())) break;
+    title = lines;
     if (notes.size() == kMostTitles)
       throw BadFile(lines.number(), "there are no numbers up to here; rows must not have labels");
     notes.push_back(
@@ -86,6 +105,8 @@ Array parse_table(std::string_view text, const ReadOptions& options,
   } while (lines.next_data());
   reader.finish();
   if (cols == 0) throw BadFile(last, "the file holds no numbers");
+  // A square matrix that is complete without the title settles the doubt.
+  if (options.shape != Shape::kSquare || rows != cols) refuse_if_data(title, separator, cols);
   check_size(rows, cols, last, options);
   Array array = zeros(rows, cols, is_complex);
   for (Index i = 0; i < rows * cols; ++i) set(array, i / cols, i % cols, values[i]);
