@@ -32,6 +32,9 @@ add_executable(properties properties.cpp)
 target_link_libraries(properties PRIVATE test_support)
 add_test(NAME properties COMMAND sh -c "./properties $([ -n \"$BLOCKTRI_TEST_QUICK\" ] && echo 500 || echo 2000)")
 
+# Eigenvectors where an LU fails: by growth of its entries, and by a subnormal pivot.
+add_test(NAME seeds COMMAND sh -c "./properties 1 3979 && ./properties 1 13388")
+
 add_executable(test_files test_files.cpp)
 target_link_libraries(test_files PRIVATE test_suite blocktri_files)
 add_test(NAME files COMMAND test_files)

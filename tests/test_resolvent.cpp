@@ -37,6 +37,33 @@ TEST(solves_and_their_adjoints) {
   }
 }
 
+TEST(a_shift_at_which_pivoting_lets_entries_double) {
+  Random random(9);
+  // In SIMD lanes, and by LAPACK.
+  for (const Index n : {32, 90}) {
+    now_testing(fmt::format("n = {}", n));
+    // Wilkinson's example of growth, with noise in it so that it has no structure.
+    const Dense m = plus(
+        build(n, n, [&](Index i, Index j) { return i == j || j == n - 1 ? 1
+                                                   : i > j              ? -0.9
+                                                                        : 0; }),
+        random.matrix(n, n), 1e-13);
+    const Dense a = shifted(m, 1);
+    const Form form = blocktri::reduce_from(a.view(), identity(n).view());
+    const Dense b = random.matrix(n, 1);
+    const Values shifts{3.0 * kI, 1};
+    CHECK_AT_MOST(solve_ratio(a, 1, b, part(form.solve(b.view(), shifts).values, 0, 1, n, 1)), 1);
+    CHECK_AT_MOST(
+        solve_ratio(adjoint(a), 1, b, part(form.solve(b.view(), shifts, true).values, 0, 1, n, 1)),
+        1);
+    const std::vector<double> sigma = singular_values(m);
+    CHECK_AT_MOST(std::abs(form.sigma_min(shifts)[1] / sigma.back() - 1), 1e-2);
+    double log_modulus = 0;
+    for (const double s : sigma) log_modulus += std::log(s);
+    CHECK_AT_MOST(std::abs(form.logdet(shifts)[1].real() - log_modulus), 1e-11);
+  }
+}
+
 TEST(response_matches_dense_solves) {
   Random random(2);
   for (const Dense& a : examples(random)) {

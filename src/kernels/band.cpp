@@ -185,6 +185,18 @@ void factor_lanes(const BandRows& band, const Lanes& shifts, double floor, Lanes
   }
 }
 
+void largest_lanes(const BandRows& band, const Lanes* factors, Lanes& largest) {
+  for (Size lane = 0; lane < kPack; lane += kLanes) {
+    Vec square = splat(0.0);
+    for (Size i = 0; i < band.n; ++i) {
+      for (Size c = 1; c < std::min(band.width(), band.n - i); ++c) {
+        square = hn::Max(square, abs2(get(factors[i * band.factor_stride() + c], lane)));
+      }
+    }
+    put({hn::Sqrt(square), splat(0.0)}, largest, lane);
+  }
+}
+
 HWY_INLINE Mask traded(const Lanes& pack, Size lane) {
   return hn::Load(kTag, &pack.parts[lane]) > splat(0.0);
 }
@@ -248,6 +260,7 @@ namespace bt::kernels {
 
 HWY_EXPORT(newton_any);
 HWY_EXPORT(factor_lanes);
+HWY_EXPORT(largest_lanes);
 HWY_EXPORT(solve_lanes);
 
 void newton_corrections(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch) {
@@ -257,6 +270,12 @@ void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* fact
                  Lanes* scratch) {
   BT_DISPATCH(factor_lanes)(band, z, floor, factors, scratch);
 }
+Lanes largest_in_u(const BandRows& band, const Lanes* factors) {
+  Lanes largest{};
+  BT_DISPATCH(largest_lanes)(band, factors, largest);
+  return largest;
+}
+
 void band_solve(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x,
                 Lanes* scratch) {
   BT_DISPATCH(solve_lanes)(band, factors, adjoint, x, scratch);

@@ -33,6 +33,10 @@ void newton_corrections(const BandRows& band, const Lanes& z, Lanes& corrections
 void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* factors,
                  Lanes* scratch);
 
+// In each lane's real part, the largest modulus in U above its diagonal. A pivot is at most the
+// sum of such entries and one of T.
+Lanes largest_in_u(const BandRows& band, const Lanes* factors);
+
 // Overwrites x, n packs, with (zI - T)^-1 x or (zI - T)^-H x.
 void band_solve(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x, Lanes* scratch);
 

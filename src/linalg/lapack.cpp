@@ -187,42 +187,11 @@ void BandLU::solve(Op op, View<Complex> b) const {
         "zgbtrs");
 }
 
-// LAPACKE does not wrap zlatbs, so these are zgbtrs's loops, with a rescaling whenever an entry
-// grows.
-void BandLU::solve_direction(Op op, View<Complex> x) const {
-  const Index n = x.rows();
-  Complex* v = x.col(0);
-  const auto divide = [&](Index j, Complex by) {
-    v[j] /= by;
-    if (max_part(v[j]) > 1e100) normalize(x);
-  };
-  const auto lower = [&](Index j) {
-    return std::pair(std::min(kl_, n - 1 - j), &band_(kl_ + ku_, j) + 1);
-  };
-  const auto upper = [&](Index j) {
-    return std::pair(std::min(kl_ + ku_, j), &band_(kl_ + ku_ - std::min(kl_ + ku_, j), j));
-  };
-  if (op == Op::kPlain) {
-    for (Index j = 0; j < n; ++j) {
-      std::swap(v[j], v[pivots_[j] - 1]);
-      kernels::axpy(lower(j).first, -v[j], lower(j).second, v + j + 1);
-    }
-    for (Index j = n - 1; j >= 0; --j) {
-      divide(j, pivot(j));
-      kernels::axpy(upper(j).first, -v[j], upper(j).second, v + j - upper(j).first);
-    }
-  } else {
-    for (Index j = 0; j < n; ++j) {
-      v[j] -= kernels::dot(upper(j).first, upper(j).second, v + j - upper(j).first);
-      divide(j, conj(pivot(j)));
-    }
-    for (Index j = n - 1; j >= 0; --j) {
-      v[j] -= kernels::dot(lower(j).first, lower(j).second, v + j + 1);
-      std::swap(v[j], v[pivots_[j] - 1]);
-    }
-  }
-  normalize(x);
-  scale(x, 1 / frobenius(x));
+bool BandLU::is_within(double limit) const {
+  bool within = true;
+  for_each_entry(band_.top(kl_ + ku_ + 1),
+                 [&](Index i, Index j) { within = within && abs2(band_(i, j)) <= limit * limit; });
+  return within && is_finite(sum_squares(band_.below(kl_ + ku_ + 1)));
 }
 
 template Svd<double> svd(ConstView<double>);

@@ -51,8 +51,8 @@ class BandLU {
   // Pivots of modulus below `floor` are raised to it, so that a solve always exists.
   void factor(double floor);
   void solve(Op op, View<Complex> b) const;
-  // The solution for one column at unit length, however large it is.
-  void solve_direction(Op op, View<Complex> x) const;
+  // Whether the factors are finite, and no entry of U exceeds `limit`.
+  bool is_within(double limit) const;
   Complex pivot(Index j) const { return band_(kl_ + ku_, j); }
   bool swapped(Index j) const { return pivots_[j] != j + 1; }
 

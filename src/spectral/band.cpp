@@ -14,6 +14,7 @@ Band::Band(const BlockTridiagonal& t, Range range, Complex center, int exponent)
     }
   }
   scale2(rows_, -exponent);
+  norm_ = frobenius(rows_);
 }
 
 Band::Band(ConstView<Complex> hessenberg)
@@ -21,6 +22,7 @@ Band::Band(ConstView<Complex> hessenberg)
   for_each_entry(hessenberg, [&](Index i, Index j) {
     if (i <= j + 1) rows_(j - i + 1, i) = -hessenberg(i, j);
   });
+  norm_ = frobenius(rows_);
 }
 
 double Band::residual(Op op, Complex z, const Complex* v) const {

@@ -24,7 +24,7 @@ class Band {
     return {first, std::min(i + ku_ + 1, order()) - first};
   }
   double row_length(Index i) const { return frobenius(rows_.columns(i, 1)); }
-  double norm() const { return frobenius(rows_); }
+  double norm() const { return norm_; }
 
   // A principal submatrix, for the kernels.
   kernels::BandRows part(Range range) const {
@@ -38,6 +38,7 @@ class Band {
   Index kl_;
   Index ku_;
   Matrix<Complex> rows_;
+  double norm_ = 0;
 };
 
 }  // namespace bt

@@ -92,11 +92,11 @@ class Separator {
 // pivots.
 bool converge_alone(const ShiftedSystem& system, Op op, Complex value, double limit,
                     View<Complex> x) {
-  const BandLU lu = factor_shifted(system.band(), value, system.floor());
+  const BandQR qr(system.band(), value, system.floor());
   copy(random_starts(x.rows(), 1), x);
   for (int round = 0; round < 3; ++round) {
-    lu.solve_direction(flip(op), x);
-    lu.solve_direction(op, x);
+    qr.solve_direction(flip(op), x);
+    qr.solve_direction(op, x);
     if (system.band().residual(op, value, x.col(0)) <= limit) return true;
   }
   return false;

@@ -172,11 +172,10 @@ void log_determinants(const Form& form, std::span<const Complex> shifts, Complex
   Context own = context;
   if (system.band().upper() > 32) own.threads = 1;
   own.parallel("determinant", std::ssize(shifts), [&](Index i, Index) {
-    const BandLU lu = factor_shifted(system.band(), scaled.values[i], 0);
     Complex mantissa = 1;
     auto exponent = static_cast<double>(n * scaled.exponents[i]);
-    for (Index j = 0; j < n; ++j) {
-      mantissa *= lu.swapped(j) ? -lu.pivot(j) : lu.pivot(j);
+    for (const Complex pivot : signed_pivots(system.band(), scaled.values[i])) {
+      mantissa *= pivot;
       const int removed = exponent_of(max_part(mantissa));
       mantissa = scale2(mantissa, -removed);
       exponent += removed;

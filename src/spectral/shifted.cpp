@@ -10,10 +10,14 @@ using kernels::kPack;
 
 // Beyond this many diagonals the factors of a batch leave the cache, and LAPACK's blocking wins.
 constexpr Index kWidestInLanes = 64;
+// Up to this lower bandwidth, partial pivoting lets entries grow by a factor of at most 116.
+constexpr Index kWidestUnwatched = 4;
 
-}  // namespace
+// An LU with larger entries than this may miss the bound on the residual.
+double growth_limit(const Band& band, Complex z) { return 4 * (band.norm() + std::abs(z)); }
 
-BandLU factor_shifted(const Band& band, Complex z, double floor) {
+// Empty if its entries grow, or if LAPACK overflows on a subnormal pivot.
+std::optional<BandLU> stable_lu(const Band& band, Complex z, double floor) {
   BandLU lu(band.order(), band.lower(), band.upper());
   const View<Complex> storage = lu.storage();
   for (Index i = 0; i < band.order(); ++i) {
@@ -22,7 +26,22 @@ BandLU factor_shifted(const Band& band, Complex z, double floor) {
     }
   }
   lu.factor(floor);
+  if (!lu.is_within(growth_limit(band, z) + floor)) return {};
   return lu;
+}
+
+}  // namespace
+
+std::vector<Complex> signed_pivots(const Band& band, Complex z) {
+  std::vector<Complex> pivots(band.order());
+  if (const std::optional<BandLU> lu = stable_lu(band, z, 0)) {
+    for (Index j = 0; j < band.order(); ++j)
+      pivots[j] = lu->swapped(j) ? -lu->pivot(j) : lu->pivot(j);
+  } else {
+    const BandQR qr(band, z, 0);
+    for (Index j = 0; j < band.order(); ++j) pivots[j] = qr.pivot(j);
+  }
+  return pivots;
 }
 
 ShiftedSolver::ShiftedSolver(const Band& band, bool in_lanes, double floor)
@@ -35,25 +54,38 @@ ShiftedSolver::ShiftedSolver(const Band& band, bool in_lanes, double floor)
 }
 
 void ShiftedSolver::factor(std::span<const Complex> shifts) {
+  qr_ = {};
   if (!in_lanes_) {
     lu_.reset();
-    lu_ = factor_shifted(band_, shifts[0], floor_);
+    lu_ = stable_lu(band_, shifts[0], floor_);
+    if (!lu_) qr_[0].emplace(band_, shifts[0], floor_);
     return;
   }
   kernels::Lanes z{};
   for (Index lane = 0; lane < kPack; ++lane) z.set(lane, shifts[lane % std::ssize(shifts)]);
   kernels::band_factor(band_.part({0, band_.order()}), z, floor_, factors_.data(), scratch_.data());
+  if (band_.lower() <= kWidestUnwatched) return;
+  const kernels::Lanes largest =
+      kernels::largest_in_u(band_.part({0, band_.order()}), factors_.data());
+  for (Index lane = 0; lane < std::ssize(shifts); ++lane) {
+    if (!(largest[lane].real() <= growth_limit(band_, shifts[lane])))
+      qr_[lane].emplace(band_, shifts[lane], floor_);
+  }
 }
 
 void ShiftedSolver::solve(Op op, View<Complex> x) {
-  if (!in_lanes_) return lu_.value().solve(op, x);
+  if (!in_lanes_) return lu_ ? lu_->solve(op, x) : qr_[0].value().solve(op, x);
   for (Index i = 0; i < x.rows(); ++i) {
     for (Index lane = 0; lane < kPack; ++lane) x_[i].set(lane, lane < x.cols() ? x(i, lane) : 0);
   }
   kernels::band_solve(band_.part({0, band_.order()}), factors_.data(), op == Op::kAdjoint,
                       x_.data(), scratch_.data());
-  for (Index i = 0; i < x.rows(); ++i) {
-    for (Index lane = 0; lane < x.cols(); ++lane) x(i, lane) = x_[i][lane];
+  for (Index lane = 0; lane < x.cols(); ++lane) {
+    if (const std::optional<BandQR>& qr = qr_[lane]) {
+      qr->solve(op, x.columns(lane, 1));
+    } else {
+      for (Index i = 0; i < x.rows(); ++i) x(i, lane) = x_[i][lane];
+    }
   }
 }
 

@@ -1,19 +1,20 @@
 // Solves with zI - T for many shifts z. A narrow band takes a batch of shifts in SIMD lanes, at
 // O(n) each. A wide one goes to LAPACK shift by shift, in Hessenberg form if there are enough to
-// pay.
+// pay. A shift at which the LU's entries grow is factored again by QR.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 
 #include "linalg/context.hpp"
 #include "linalg/lapack.hpp"
-#include "spectral/band.hpp"
+#include "spectral/band_qr.hpp"
 
 namespace bt {
 
-// The factors of zI - T by LAPACK.
-BandLU factor_shifted(const Band& band, Complex z, double floor);
+// Numbers whose product is det(zI - T).
+std::vector<Complex> signed_pivots(const Band& band, Complex z);
 
 // One thread's factorization of one batch.
 class ShiftedSolver {
@@ -35,6 +36,7 @@ class ShiftedSolver {
   Buffer<kernels::Lanes> x_;
   Buffer<kernels::Lanes> scratch_;
   std::optional<BandLU> lu_;
+  std::array<std::optional<BandQR>, kernels::kPack> qr_;  // for the shifts whose LU grew
 };
 
 class ShiftedSystem {
