@@ -33,7 +33,7 @@ class Case {
     if (kind < 3) return roots();
     if (kind < 4) {
       // The drivers look for structure only in larger matrices.
-      if (random_.one_in(8)) n_ = 140 + random_.below(100);
+      if (random_.one_in(8)) n_ = 170 + random_.below(70);
       return driver(matrix().a());
     }
     const Form form = kind < 9 ? compact() : dense();

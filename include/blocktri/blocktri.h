@@ -118,10 +118,9 @@ typedef struct blocktri_outcome {
 /* Zero is the default in every field. */
 typedef struct blocktri_options {
   int64_t size;
-  double
-      tolerance;  /* the most that may be dropped from A, relative to |A|; below 1; 0 is 8 m eps */
-  int64_t route;  /* BLOCKTRI_ROUTE_AUTO or BLOCKTRI_ROUTE_LANCZOS */
-  int64_t method; /* BLOCKTRI_METHOD_* */
+  double tolerance;  /* the most that may be dropped from A, over |A|; below 1; 0 is 8 m eps */
+  int64_t route;     /* BLOCKTRI_ROUTE_AUTO or BLOCKTRI_ROUTE_LANCZOS */
+  int64_t method;    /* BLOCKTRI_METHOD_* */
   int64_t discard_u; /* nonzero: keep only T; calls that need U give BLOCKTRI_NOT_AVAILABLE */
   int64_t threads;   /* for our kernels, at most 1024; 0 is OpenMP's default */
   int64_t max_rank;  /* the search gives up on a commutator of higher rank; 0 is 128 */

@@ -8,7 +8,7 @@ namespace {
 
 // Below this order, looking for structure costs a tenth of what LAPACK needs for the whole job.
 template <class S>
-constexpr Index kSmallestOrder = kIsComplex<S> ? 140 : 200;
+constexpr Index kSmallestOrder = kIsComplex<S> ? 170 : 200;
 // Below this order, our idle threads would take a noticeable part of LAPACK's time. So the first
 // look is with BLAS alone, and ours start only if there is work for them.
 constexpr Index kQuietOrder = 1500;

@@ -77,14 +77,14 @@ void add_all() {
   for (const Index k : {1, 2, 4})
     add("form", "aberth-qr", aberth_against_qr, {"hermitian", 2000, k});
   for (const char* kind : kKinds) add("form", "diagonal", diagonal_eigenvalues, {kind, 20000});
-  for (const Index n : {16, 32, 64, 100, 140, 200, 500, 1000}) {
+  for (const Index n : {16, 32, 64, 100, 170, 200, 500, 1000}) {
     for (const char* kind : {"random", "hermitian", "unitary"})
       add("driver", "zgeev", driver, {kind, n});
     add("driver", "zgeev", driver, {"unitary", n, std::max<Index>(n / 64, 2)});
     for (const char* kind : {"random", "symmetric"}) add("driver", "dgeev", real_driver, {kind, n});
   }
   for (const auto& entry : awkward_matrices()) {
-    for (const Index n : {16, 50, 140, 250, 500, 1000})
+    for (const Index n : {16, 50, 170, 500, 1000})
       add("awkward", "zgeev", driver, {entry.first, n});
   }
   for (const char* kind : kKinds) {

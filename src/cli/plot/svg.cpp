@@ -48,8 +48,21 @@ double along(const Axis& axis, double value) {
   return (map(value) - map(axis.low)) / (map(axis.high) - map(axis.low));
 }
 
+// For a logarithmic axis with too few powers of ten on it.
+std::vector<std::pair<double, std::string>> ones_twos_and_fives(double least, double most) {
+  std::vector<std::pair<double, std::string>> marks;
+  for (int decade = 0; decade < 4; ++decade) {
+    for (const double digit : {1, 2, 5}) {
+      const double value = digit * std::pow(10.0, std::floor(std::log10(least)) + decade);
+      if (value >= least && value <= most) marks.emplace_back(value, fmt::format("{:.5g}", value));
+    }
+  }
+  return marks;
+}
+
 std::vector<std::pair<double, std::string>> ticks(const Axis& axis) {
   const auto [least, most] = std::minmax(axis.low, axis.high);
+  if (axis.log && most > 8 * least && most < 300 * least) return ones_twos_and_fives(least, most);
   const bool decades = axis.log && most > 20 * least;
   const double low = decades ? std::log10(least) : least;
   const double high = decades ? std::log10(most) : most;
