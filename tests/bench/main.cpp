@@ -35,7 +35,7 @@ void collect(const std::string& group, const std::string& job, const Input& inpu
     if (input.kind == "hermitian")
       plots["order"][job == "reduce" ? "zgehrd" : "zgeev"].emplace_back(n, t.peer);
     if (t.one_thread > 0) plots["threads"][ours].emplace_back(n, t.one_thread / t.ours);
-    if (input.n >= 500) plots["memory"][ours].emplace_back(n, t.megabytes / (16e-6 * n * n));
+    if (input.n >= 1000) plots["memory"][ours].emplace_back(n, t.megabytes / (16e-6 * n * n));
   }
 }
 
