@@ -107,14 +107,15 @@ double time_zgeev(const Dense& a, Values& w, Dense* vectors = nullptr) {
   });
 }
 
-double time_dgeev(const Real& a, Values& w) {
+double time_dgeev(const Real& a, Values& w, Real* vectors = nullptr) {
   const int n = static_cast<int>(a.rows());
   Real work(n, n + 2);
   Real parts(n, 2);
   const double seconds = best_time(
       [&] {
-        require(LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', n, work.data(), n, &parts(0, 0),
-                              &parts(0, 1), nullptr, 1, nullptr, 1) == 0);
+        require(LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', vectors != nullptr ? 'V' : 'N', n, work.data(),
+                              n, &parts(0, 0), &parts(0, 1), nullptr, 1,
+                              vectors != nullptr ? vectors->data() : nullptr, n) == 0);
       },
       [&] { std::copy_n(a.data(), a.rows() * a.cols(), work.data()); });
   w = entries(build(n, 1, [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); }));
@@ -151,11 +152,15 @@ Timing complex_driver_once(const Input& input) {
   const Dense& a = matrix(input);
   Values ours(input.n);
   Values theirs;
+  Dense vectors(input.n, input.n + 2);
   Timing timing = time_ours(input, [&](const Options&) {
-    require(blocktri_zgeev(BLOCKTRI_COL_MAJOR, 'N', 'N', input.n, a.data(), input.n, ours.data(),
-                           nullptr, 1, nullptr, 1) == 0);
+    require(blocktri_zgeev(BLOCKTRI_COL_MAJOR, 'N', input.vectors ? 'V' : 'N', input.n, a.data(),
+                           input.n, ours.data(), nullptr, 1, vectors.data(), input.n) == 0);
   });
-  timing.peer = time_zgeev(a, theirs);
+  if (input.vectors) {
+    require(vector_ratio(a, ours, part(vectors, 0, 0, input.n, input.n), false) <= kAllowed);
+  }
+  timing.peer = time_zgeev(a, theirs, input.vectors ? &vectors : nullptr);
   // Ill-conditioned eigenvalues need not agree.
   require(match(ours, theirs) < 1e-9 || eigenvalue_ratio(a, ours, 2) <= kAllowed);
   return timing;
@@ -165,11 +170,13 @@ Timing real_driver_once(const Input& input) {
   const Real a = real(matrix(input));
   Real parts(input.n, 2);
   Values theirs;
+  Real vectors(input.n, input.n + 2);
   Timing timing = time_ours(input, [&](const Options&) {
-    require(blocktri_dgeev(BLOCKTRI_COL_MAJOR, 'N', 'N', input.n, a.data(), input.n, &parts(0, 0),
-                           &parts(0, 1), nullptr, 1, nullptr, 1) == 0);
+    require(blocktri_dgeev(BLOCKTRI_COL_MAJOR, 'N', input.vectors ? 'V' : 'N', input.n, a.data(),
+                           input.n, &parts(0, 0), &parts(0, 1), nullptr, 1, vectors.data(),
+                           input.n) == 0);
   });
-  timing.peer = time_dgeev(a, theirs);
+  timing.peer = time_dgeev(a, theirs, input.vectors ? &vectors : nullptr);
   require(match(entries(build(input.n, 1,
                               [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); })),
                 theirs) < 1e-9);

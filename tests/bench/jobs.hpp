@@ -21,6 +21,7 @@ struct Input {
   Index n = 2000;
   Index k = 1;
   bool also_one_thread = false;
+  bool vectors = false;  // for the drivers: right eigenvectors too
 };
 
 Timing reduction(const Input& input);             // against zgehrd

@@ -62,6 +62,21 @@ void add(const std::string& group, const std::string& name, Job job, const Input
       ->Unit(benchmark::kMillisecond);
 }
 
+void add_drivers(bool vectors) {
+  const std::string geev = vectors ? "geev-vectors" : "geev-values";
+  for (const Index n : {16, 32, 64, 100, 170, 200, 500, 1000}) {
+    for (const char* kind : {"random", "hermitian", "unitary"})
+      add("driver", "z" + geev, driver, {kind, n, 1, false, vectors});
+    add("driver", "z" + geev, driver, {"unitary", n, std::max<Index>(n / 64, 2), false, vectors});
+    for (const char* kind : {"random", "symmetric"})
+      add("driver", "d" + geev, real_driver, {kind, n, 1, false, vectors});
+  }
+  for (const auto& entry : awkward_matrices()) {
+    for (const Index n : {16, 50, 170, 500, 1000})
+      add("awkward", "z" + geev, driver, {entry.first, n, 1, false, vectors});
+  }
+}
+
 void add_all() {
   constexpr std::array<const char*, 2> kKinds{"hermitian", "unitary"};
   for (const char* kind : kKinds) {
@@ -77,16 +92,8 @@ void add_all() {
   for (const Index k : {1, 2, 4})
     add("form", "aberth-qr", aberth_against_qr, {"hermitian", 2000, k});
   for (const char* kind : kKinds) add("form", "diagonal", diagonal_eigenvalues, {kind, 20000});
-  for (const Index n : {16, 32, 64, 100, 170, 200, 500, 1000}) {
-    for (const char* kind : {"random", "hermitian", "unitary"})
-      add("driver", "zgeev", driver, {kind, n});
-    add("driver", "zgeev", driver, {"unitary", n, std::max<Index>(n / 64, 2)});
-    for (const char* kind : {"random", "symmetric"}) add("driver", "dgeev", real_driver, {kind, n});
-  }
-  for (const auto& entry : awkward_matrices()) {
-    for (const Index n : {16, 50, 170, 500, 1000})
-      add("awkward", "zgeev", driver, {entry.first, n});
-  }
+  add_drivers(false);
+  add_drivers(true);
   for (const char* kind : kKinds) {
     for (const Index n : {100, 250, 500, 1000, 2000, 4000, 8000}) {
       add("order", "reduce", reduction, {kind, n, 1, n <= 4000});
