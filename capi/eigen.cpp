@@ -61,21 +61,16 @@ std::vector<Complex> geev(int layout, char jobvl, char jobvr, Index n, const S* 
     matrix = transposed;
   }
   const Context context = context_of(nullptr);
-  Eigensystem system = dense_driver(matrix, scaling_of("a", matrix, context), wanted, context);
-  const auto write = [&](ConstView<Complex> vectors, View<S> to) {
-    copy(vectors, to);
-    for (Index j = 0; !kIsComplex<S> && j < to.cols(); ++j) {
-      for (Index i = 0; system.values[j].imag() < 0 && i < n; ++i)
-        to(i, j) = vectors(i, j - 1).imag();
-    }
-    if (layout == BLOCKTRI_ROW_MAJOR) transpose(to);
-  };
-  write(system.left, left);
-  write(system.right, right);
-  if (!std::ranges::all_of(system.values, [](Complex z) { return is_finite(z); })) {
+  std::vector<Complex> values =
+      dense_driver(matrix, scaling_of("a", matrix, context), left, right, context);
+  if (layout == BLOCKTRI_ROW_MAJOR) {
+    transpose(left);
+    transpose(right);
+  }
+  if (!std::ranges::all_of(values, [](Complex z) { return is_finite(z); })) {
     fail(BLOCKTRI_OUT_OF_RANGE, "an eigenvalue of a overflows: scale the matrix first");
   }
-  return std::move(system.values);
+  return values;
 }
 
 }  // namespace

@@ -231,6 +231,15 @@ TEST(an_iteration_that_sees_only_rounding_gives_up_early) {
   CHECK_AT_MOST(options.outcome->steps, 60 * kN);
 }
 
+// The complex vectors in dgeev's real columns.
+Dense unpacked(const Dense& v, const Values& w) {
+  return build(v.rows(), v.cols(), [&](Index i, Index j) {
+    return w[j].imag() > 0   ? v(i, j) + kI * v(i, j + 1)
+           : w[j].imag() < 0 ? v(i, j - 1) - kI * v(i, j)
+                             : v(i, j);
+  });
+}
+
 TEST(the_drivers_take_lapackes_arguments) {
   constexpr Index kN = 200;
   Random random(7, true);
@@ -250,18 +259,17 @@ TEST(the_drivers_take_lapackes_arguments) {
       CHECK_AT_MOST(vector_ratio(a, w, laid(vr), false), kAllowed);
 
       Real parts(kN, 2);
-      Real packed(kN, kN);
-      CHECK(blocktri_dgeev(layout, 'V', 'N', kN, real(laid(a)).data(), kN, &parts(0, 0),
-                           &parts(0, 1), packed.data(), kN, nullptr, 1) == 0);
-      w = entries(build(kN, 1, [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); }));
-      const Dense v = laid(widened(packed));
-      const Dense vl = build(kN, kN, [&](Index i, Index j) {
-        return w[j].imag() > 0   ? v(i, j) + kI * v(i, j + 1)
-               : w[j].imag() < 0 ? v(i, j - 1) - kI * v(i, j)
-                                 : v(i, j);
-      });
-      CHECK(in_conjugate_pairs(w));
-      CHECK_AT_MOST(vector_ratio(a, w, vl, true), kAllowed);
+      Real left(kN, kN);
+      Real right(kN, kN);
+      for (const char job_right : {'N', 'V'}) {
+        CHECK(blocktri_dgeev(layout, 'V', job_right, kN, real(laid(a)).data(), kN, &parts(0, 0),
+                             &parts(0, 1), left.data(), kN, right.data(), kN) == 0);
+        w = entries(
+            build(kN, 1, [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); }));
+        CHECK(in_conjugate_pairs(w));
+        CHECK_AT_MOST(vector_ratio(a, w, unpacked(laid(widened(left)), w), true), kAllowed);
+      }
+      CHECK_AT_MOST(vector_ratio(a, w, unpacked(laid(widened(right)), w), false), kAllowed);
     }
   }
 }

@@ -56,6 +56,36 @@ Svd<S> lapack_svd(Matrix<S> a) {
   return result;
 }
 
+// Destroys a, and fills those of vl and vr that are not empty. All have the leading dimension n.
+template <class S>
+std::vector<Complex> geevx(View<S> a, View<S> vl, View<S> vr) {
+  const lapack_int n = narrow(a.rows());
+  if (n == 0) return {};
+  const Matrix<S> w(n, 2);
+  const Matrix<double> unused(n, 5);
+  const char job_left = vl.empty() ? 'N' : 'V';
+  const char job_right = vr.empty() ? 'N' : 'V';
+  lapack_int low = 0;
+  lapack_int high = 0;
+  double norm = 0;
+  with_workspace<S>("geevx", n, [&](S* work, lapack_int size) {
+    if constexpr (kIsComplex<S>) {
+      return LAPACKE_zgeevx_work(kColumns, 'P', job_left, job_right, 'N', n, a.col(0), n, w.col(0),
+                                 vl.col(0), n, vr.col(0), n, &low, &high, unused.col(0), &norm,
+                                 unused.col(1), unused.col(2), work, size, unused.col(3));
+    } else {
+      return LAPACKE_dgeevx_work(kColumns, 'P', job_left, job_right, 'N', n, a.col(0), n, w.col(0),
+                                 w.col(1), vl.col(0), n, vr.col(0), n, &low, &high, unused.col(0),
+                                 &norm, unused.col(1), unused.col(2), work, size, nullptr);
+    }
+  });
+  std::vector<Complex> values(w.col(0), w.col(1));
+  if constexpr (!kIsComplex<S>) {
+    for (Index j = 0; j < n; ++j) values[j].imag(w(j, 1));
+  }
+  return values;
+}
+
 // dgeev keeps the real and imaginary parts of a pair of vectors in neighbouring columns.
 Matrix<Complex> unpack_pairs(ConstView<double> packed, const std::vector<Complex>& values) {
   Matrix<Complex> vectors(packed);
@@ -133,35 +163,30 @@ Matrix<Complex> hessenberg(Matrix<Complex>& a) {
 
 template <class S>
 Eigensystem dense_eigen(Matrix<S> a, bool left, bool right) {
-  const lapack_int n = narrow(a.rows());
-  if (n == 0) return {};
+  const Index n = a.rows();
   Matrix<S> vl(n, left ? n : 0);
   Matrix<S> vr(n, right ? n : 0);
-  const Matrix<S> w(n, 2);
-  const Matrix<double> unused(n, 5);
-  const char job_left = left ? 'V' : 'N';
-  const char job_right = right ? 'V' : 'N';
-  lapack_int low = 0;
-  lapack_int high = 0;
-  double norm = 0;
-  with_workspace<S>("geevx", n, [&](S* work, lapack_int size) {
-    if constexpr (kIsComplex<S>) {
-      return LAPACKE_zgeevx_work(kColumns, 'P', job_left, job_right, 'N', n, a.col(0), n, w.col(0),
-                                 vl.col(0), n, vr.col(0), n, &low, &high, unused.col(0), &norm,
-                                 unused.col(1), unused.col(2), work, size, unused.col(3));
-    } else {
-      return LAPACKE_dgeevx_work(kColumns, 'P', job_left, job_right, 'N', n, a.col(0), n, w.col(0),
-                                 w.col(1), vl.col(0), n, vr.col(0), n, &low, &high, unused.col(0),
-                                 &norm, unused.col(1), unused.col(2), work, size, nullptr);
-    }
-  });
-  std::vector<Complex> values(w.col(0), w.col(1));
+  std::vector<Complex> values = geevx<S>(a, vl, vr);
   if constexpr (kIsComplex<S>) {
     return {std::move(values), std::move(vl), std::move(vr)};
   } else {
-    for (Index j = 0; j < n; ++j) values[j].imag(w(j, 1));
     return {values, unpack_pairs(vl, values), unpack_pairs(vr, values)};
   }
+}
+
+template <class S>
+std::vector<Complex> packed_eigen(ConstView<S> a, View<S> left, View<S> right) {
+  const Index n = a.rows();
+  // One allocation: malloc keeps that for the next call, but returns several to the system, and
+  // faulting them in again can cost as much as LAPACK's work on a triangular matrix.
+  const Matrix<S> scratch(n, n + left.cols() + right.cols(), Uninitialized{});
+  const View<S> vl = scratch.columns(n, left.cols());
+  const View<S> vr = scratch.columns(n + left.cols(), right.cols());
+  copy(a, scratch);
+  std::vector<Complex> values = geevx(scratch.columns(0, n), vl, vr);
+  copy(vl, left);
+  copy(vr, right);
+  return values;
 }
 
 static_assert(std::is_same_v<lapack_int, int>, "blocktri needs a LAPACK with 32-bit integers");
@@ -200,5 +225,7 @@ template Matrix<double> schur(Matrix<double>&);
 template Matrix<Complex> schur(Matrix<Complex>&);
 template Eigensystem dense_eigen(Matrix<double>, bool, bool);
 template Eigensystem dense_eigen(Matrix<Complex>, bool, bool);
+template std::vector<Complex> packed_eigen(ConstView<double>, View<double>, View<double>);
+template std::vector<Complex> packed_eigen(ConstView<Complex>, View<Complex>, View<Complex>);
 
 }  // namespace bt

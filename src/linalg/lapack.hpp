@@ -43,6 +43,11 @@ struct Eigensystem {
 template <class S>
 Eigensystem dense_eigen(Matrix<S> a, bool left, bool right);
 
+// The same, with the vectors packed as geev packs them, into those of `left` and `right` that are
+// not empty.
+template <class S>
+std::vector<Complex> packed_eigen(ConstView<S> a, View<S> left, View<S> right);
+
 // LU of a band matrix, held as zgbtrf wants it: entry (i, j) at (kl + ku + i - j, j).
 class BandLU {
  public:

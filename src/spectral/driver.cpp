@@ -38,21 +38,35 @@ bool promising(ConstView<S> a, const Scaling& scaling, const Context& context) {
   return pays<S>(a.rows(), find_structure(by_blas, context));
 }
 
+// In real storage, a conjugate pair's columns hold the real and the imaginary part of its first
+// vector.
 template <class S>
-Eigensystem by_the_faster(ConstView<S> a, const Scaling& scaling, Wanted wanted, Context context) {
+void pack(const std::vector<Complex>& values, ConstView<Complex> vectors, View<S> to) {
+  copy(vectors, to);
+  for (Index j = 0; !kIsComplex<S> && j < to.cols(); ++j) {
+    for (Index i = 0; values[j].imag() < 0 && i < to.rows(); ++i)
+      to(i, j) = vectors(i, j - 1).imag();
+  }
+}
+
+template <class S>
+std::vector<Complex> by_the_faster(ConstView<S> a, const Scaling& scaling, View<S> left,
+                                   View<S> right, Context context) {
   const Index n = a.rows();
   context.max_rank = std::clamp<Index>(n / 16, 1, 128);
   context.small_enough = widest_line(n);
-  Matrix<S> copy(n < kQuietOrder ? a : ConstView<S>());
   if (n >= kSmallestOrder<S> && std::abs(scaling.exponent) < 980 &&
-      (n >= kQuietOrder || promising<S>(copy, scaling, context))) {
+      (n >= kQuietOrder || promising<S>(Matrix<S>(a), scaling, context))) {
     const auto worthwhile = [n](const Structure& structure) { return pays<S>(n, structure); };
     if (const std::optional<Form> form =
             DenseReducer<S>(a, scaling, context).reduce_if(worthwhile)) {
-      return all_eigen(*form, wanted, context);
+      Eigen eigen = all_eigen(*form, {!left.empty(), !right.empty()}, context);
+      pack(eigen.values, eigen.left, left);
+      pack(eigen.values, eigen.right, right);
+      return std::move(eigen.values);
     }
   }
-  return dense_eigen(n < kQuietOrder ? std::move(copy) : Matrix<S>(a), wanted.left, wanted.right);
+  return packed_eigen(a, left, right);
 }
 
 template <class S>
@@ -68,11 +82,11 @@ std::vector<Complex> values_by_parts(ConstView<S> a, const Components& split,
     }
     Matrix<S> block(part.size, part.size, Uninitialized{});
     for_each_entry(block, [&](Index i, Index j) { block(i, j) = a(index[i], index[j]); });
-    const Eigensystem found =
+    const std::vector<Complex> found =
         part.size < kSmallestOrder<S>
-            ? dense_eigen(std::move(block), false, false)
-            : by_the_faster<S>(block, measure(block, context).value(), {}, context);
-    values.insert(values.end(), found.values.begin(), found.values.end());
+            ? dense_eigen(std::move(block), false, false).values
+            : by_the_faster<S>(block, measure(block, context).value(), {}, {}, context);
+    values.insert(values.end(), found.begin(), found.end());
   }
   return values;
 }
@@ -81,19 +95,21 @@ std::vector<Complex> values_by_parts(ConstView<S> a, const Components& split,
 
 // LAPACK has little to do on a reducible matrix, and a look at the whole of it would not pay.
 template <class S>
-Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted,
-                         const Context& context) {
-  const bool vectors = wanted.left || wanted.right;
-  if (vectors && a.rows() < kSmallestOrder<S>) return by_the_faster(a, scaling, wanted, context);
+std::vector<Complex> dense_driver(ConstView<S> a, const Scaling& scaling, View<S> left,
+                                  View<S> right, const Context& context) {
+  const bool vectors = !left.empty() || !right.empty();
+  if (vectors && a.rows() < kSmallestOrder<S>) return packed_eigen(a, left, right);
   const Components split = components(a);
-  if (split.parts.size() <= 1) return by_the_faster(a, scaling, wanted, context);
-  if (!vectors) return {values_by_parts(a, split, context), {}, {}};
+  if (split.parts.size() <= 1) return by_the_faster(a, scaling, left, right, context);
+  if (!vectors) return values_by_parts(a, split, context);
   if (2 * std::ranges::max(split.parts, {}, &Range::size).size > a.rows())
-    return by_the_faster(a, scaling, wanted, context);
-  return dense_eigen(Matrix<S>(a), wanted.left, wanted.right);
+    return by_the_faster(a, scaling, left, right, context);
+  return packed_eigen(a, left, right);
 }
 
-template Eigensystem dense_driver(ConstView<double>, const Scaling&, Wanted, const Context&);
-template Eigensystem dense_driver(ConstView<Complex>, const Scaling&, Wanted, const Context&);
+template std::vector<Complex> dense_driver(ConstView<double>, const Scaling&, View<double>,
+                                           View<double>, const Context&);
+template std::vector<Complex> dense_driver(ConstView<Complex>, const Scaling&, View<Complex>,
+                                           View<Complex>, const Context&);
 
 }  // namespace bt

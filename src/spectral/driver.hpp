@@ -5,8 +5,10 @@
 
 namespace bt {
 
+// Returns the eigenvalues. The vectors go to those of `left` and `right` that are not empty, packed
+// as geev packs them.
 template <class S>
-Eigensystem dense_driver(ConstView<S> a, const Scaling& scaling, Wanted wanted,
-                         const Context& context);
+std::vector<Complex> dense_driver(ConstView<S> a, const Scaling& scaling, View<S> left,
+                                  View<S> right, const Context& context);
 
 }  // namespace bt
