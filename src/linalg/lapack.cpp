@@ -162,7 +162,7 @@ Matrix<Complex> hessenberg(Matrix<Complex>& a) {
 }
 
 template <class S>
-Eigensystem dense_eigen(Matrix<S> a, bool left, bool right) {
+Eigensystem dense_eigen(View<S> a, bool left, bool right) {
   const Index n = a.rows();
   Matrix<S> vl(n, left ? n : 0);
   Matrix<S> vr(n, right ? n : 0);
@@ -223,8 +223,8 @@ template Svd<double> svd(ConstView<double>);
 template Svd<Complex> svd(ConstView<Complex>);
 template Matrix<double> schur(Matrix<double>&);
 template Matrix<Complex> schur(Matrix<Complex>&);
-template Eigensystem dense_eigen(Matrix<double>, bool, bool);
-template Eigensystem dense_eigen(Matrix<Complex>, bool, bool);
+template Eigensystem dense_eigen(View<double>, bool, bool);
+template Eigensystem dense_eigen(View<Complex>, bool, bool);
 template std::vector<Complex> packed_eigen(ConstView<double>, View<double>, View<double>);
 template std::vector<Complex> packed_eigen(ConstView<Complex>, View<Complex>, View<Complex>);
 

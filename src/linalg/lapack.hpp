@@ -39,12 +39,12 @@ struct Eigensystem {
   Matrix<Complex> left;
   Matrix<Complex> right;
 };
-// geev without its diagonal scaling, which can spoil the residuals that we promise.
+// geev without its diagonal scaling, which can spoil the residuals that we promise. Destroys a.
 template <class S>
-Eigensystem dense_eigen(Matrix<S> a, bool left, bool right);
+Eigensystem dense_eigen(View<S> a, bool left, bool right);
 
-// The same, with the vectors packed as geev packs them, into those of `left` and `right` that are
-// not empty.
+// The same on a copy of a, with the vectors packed as geev packs them, into those of `left` and
+// `right` that are not empty.
 template <class S>
 std::vector<Complex> packed_eigen(ConstView<S> a, View<S> left, View<S> right);
 

@@ -84,7 +84,7 @@ std::vector<Complex> values_by_parts(ConstView<S> a, const Components& split,
     for_each_entry(block, [&](Index i, Index j) { block(i, j) = a(index[i], index[j]); });
     const std::vector<Complex> found =
         part.size < kSmallestOrder<S>
-            ? dense_eigen(std::move(block), false, false).values
+            ? dense_eigen(block, false, false).values
             : by_the_faster<S>(block, measure(block, context).value(), {}, {}, context);
     values.insert(values.end(), found.begin(), found.end());
   }
