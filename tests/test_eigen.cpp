@@ -231,15 +231,6 @@ TEST(an_iteration_that_sees_only_rounding_gives_up_early) {
   CHECK_AT_MOST(options.outcome->steps, 60 * kN);
 }
 
-// The complex vectors in dgeev's real columns.
-Dense unpacked(const Dense& v, const Values& w) {
-  return build(v.rows(), v.cols(), [&](Index i, Index j) {
-    return w[j].imag() > 0   ? v(i, j) + kI * v(i, j + 1)
-           : w[j].imag() < 0 ? v(i, j - 1) - kI * v(i, j)
-                             : v(i, j);
-  });
-}
-
 TEST(the_drivers_take_lapackes_arguments) {
   constexpr Index kN = 200;
   Random random(7, true);

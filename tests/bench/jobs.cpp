@@ -176,10 +176,14 @@ Timing real_driver_once(const Input& input) {
                            input.n, &parts(0, 0), &parts(0, 1), nullptr, 1, vectors.data(),
                            input.n) == 0);
   });
+  const Values ours =
+      entries(build(input.n, 1, [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); }));
+  if (input.vectors) {
+    const Dense right = unpacked(part(widened(vectors), 0, 0, input.n, input.n), ours);
+    require(vector_ratio(widened(a), ours, right, false) <= kAllowed);
+  }
   timing.peer = time_dgeev(a, theirs, input.vectors ? &vectors : nullptr);
-  require(match(entries(build(input.n, 1,
-                              [&](Index i, Index) { return Complex(parts(i, 0), parts(i, 1)); })),
-                theirs) < 1e-9);
+  require(match(ours, theirs) < 1e-9);
   return timing;
 }
 

@@ -129,6 +129,14 @@ bool in_conjugate_pairs(const Values& values) {
   return true;
 }
 
+Dense unpacked(const Dense& v, const Values& w) {
+  return build(v.rows(), v.cols(), [&](Index i, Index j) {
+    return w[j].imag() > 0   ? v(i, j) + kI * v(i, j + 1)
+           : w[j].imag() < 0 ? v(i, j - 1) - kI * v(i, j)
+                             : v(i, j);
+  });
+}
+
 Form reduce(const Dense& a, bool is_real, const Options& options) {
   return is_real ? blocktri::reduce(real(a).view(), options) : blocktri::reduce(a.view(), options);
 }

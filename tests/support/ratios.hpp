@@ -32,6 +32,9 @@ double root_ratio(const Values& coefficients, int basis, const Values& roots);
 // Each value is exactly real, or has a positive imaginary part and is followed by its conjugate.
 bool in_conjugate_pairs(const Values& values);
 
+// The complex vectors in dgeev's real columns.
+Dense unpacked(const Dense& v, const Values& w);
+
 // Through dreduce if `is_real`.
 Form reduce(const Dense& a, bool is_real = false, const Options& options = {});
 
