@@ -38,8 +38,9 @@ endif()
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
-file(GLOB sources CONFIGURE_DEPENDS capi/*.cpp src/linalg/*.cpp src/kernels/*.cpp
-     src/structure/*.cpp src/reduce/*.cpp src/spectral/*.cpp)
+set(layers kernels linalg structure reduce iterate roots spectral model driver)
+list(TRANSFORM layers REPLACE ".+" "src/\\0/*.cpp" OUTPUT_VARIABLE patterns)
+file(GLOB sources CONFIGURE_DEPENDS capi/*.cpp ${patterns})
 add_library(blocktri_objects OBJECT ${sources})
 set_target_properties(blocktri_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(blocktri_objects PRIVATE include src)

@@ -118,7 +118,8 @@ Context context_of(const blocktri_options* given) {
           .threads = options.threads > 0 ? options.threads : default_threads(),
           .max_rank = options.max_rank,
           .progress = options.progress,
-          .progress_data = options.progress_data};
+          .progress_data = options.progress_data,
+          .team = make_team()};
 }
 
 const Form& form_of(const blocktri_form* form) {

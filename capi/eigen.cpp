@@ -2,7 +2,7 @@
 #include "spectral/eigen.hpp"
 
 #include "boundary.hpp"
-#include "spectral/driver.hpp"
+#include "driver/driver.hpp"
 
 namespace bt::capi {
 namespace {

@@ -1,5 +1,5 @@
 // Entry points for polynomial roots.
-#include "spectral/roots.hpp"
+#include "roots/roots.hpp"
 
 #include "boundary.hpp"
 

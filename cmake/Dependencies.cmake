@@ -3,6 +3,7 @@
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
 # FindLAPACK does not look for LAPACKE.
 pkg_check_modules(BLOCKTRI_LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 pkg_check_modules(BLOCKTRI_HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
@@ -15,7 +16,7 @@ set(BLA_SIZEOF_INTEGER 4)
 find_package(LAPACK REQUIRED)
 
 set(BLOCKTRI_DEPENDENCIES PkgConfig::BLOCKTRI_LAPACKE LAPACK::LAPACK PkgConfig::BLOCKTRI_HWY
-    OpenMP::OpenMP_CXX)
+    OpenMP::OpenMP_CXX Threads::Threads)
 
 set(BLOCKTRI_STATIC_LIBRARIES "")
 foreach(library ${BLOCKTRI_LAPACKE_LIBRARIES} ${LAPACK_LIBRARIES} ${BLOCKTRI_HWY_LIBRARIES}

@@ -54,11 +54,11 @@ foreach(target AVX2 SSE4 portable)
                        ENVIRONMENT "BLOCKTRI_SIMD=${target};BLOCKTRI_TEST_QUICK=1")
 endforeach()
 
-# CTest runs a test on each core, so idle threads must sleep, and OpenBLAS needs none of its own.
+# CTest runs a test on each core, so OpenBLAS needs no threads of its own.
 get_property(all_tests DIRECTORY PROPERTY TESTS)
 list(REMOVE_ITEM all_tests threads installed julia)
-set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1)
+set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 
 # LLVM's OpenMP runtime keeps a record for each caller's thread that has ended.
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/leaks.txt "leak:libomp.so\n")
-set_property(TEST threads PROPERTY ENVIRONMENT LSAN_OPTIONS=suppressions=leaks.txt OMP_WAIT_POLICY=passive)
+set_property(TEST threads PROPERTY ENVIRONMENT LSAN_OPTIONS=suppressions=leaks.txt)

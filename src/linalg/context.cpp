@@ -2,12 +2,16 @@
 
 #include <omp.h>
 
-#include <atomic>
-#include <exception>
+#include "linalg/team.hpp"
 
 namespace bt {
 
+// These two questions are all that we put to OpenMP. It starts no threads for them.
 Index default_threads() { return omp_get_max_threads(); }
+
+std::shared_ptr<Team> make_team() {
+  return omp_in_parallel() != 0 ? nullptr : std::make_shared<Team>();
+}
 
 void Context::report(const char* stage, double fraction) const {
   if (progress != nullptr && progress(progress_data, stage, fraction) != 0) {
@@ -16,26 +20,8 @@ void Context::report(const char* stage, double fraction) const {
 }
 
 void Context::parallel(Index count, const std::function<void(Index, Index)>& task) const {
-  const int team = omp_in_parallel() != 0 ? 1 : static_cast<int>(std::min(threads, count));
-  if (team <= 1) {
-    for (Index i = 0; i < count; ++i) task(i, 0);
-    return;
-  }
-  std::exception_ptr failure;
-  std::atomic<Index> next = 0;
-#pragma omp parallel num_threads(team)
-  {
-    // A worker's first task is its own number, so that repeated calls keep data in its cache.
-    const Index worker = omp_get_thread_num();
-    const Index workers = omp_get_num_threads();
-    try {
-      for (Index i = worker; i < count; i = workers + next++) task(i, worker);
-    } catch (...) {
-#pragma omp critical(blocktri_failure)
-      failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  if (team && std::min(threads, count) > 1) return team->run(count, std::min(threads, count), task);
+  for (Index i = 0; i < count; ++i) task(i, 0);
 }
 
 void Context::parallel(const char* stage, Index count,

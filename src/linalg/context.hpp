@@ -2,11 +2,14 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "linalg/error.hpp"
 #include "linalg/scalar.hpp"
 
 namespace bt {
+
+class Team;
 
 struct Context {
   double tolerance = 0;  // 0: the default
@@ -18,6 +21,7 @@ struct Context {
   Index small_enough = 0;  // the search need not improve on blocks of this size
   blocktri_progress progress = nullptr;
   void* progress_data = nullptr;
+  std::shared_ptr<Team> team = nullptr;  // without one, every loop is serial
 
   // Throws if the caller cancels. Only the calling thread may report.
   void report(const char* stage, double fraction) const;
@@ -32,5 +36,7 @@ struct Context {
 };
 
 Index default_threads();
+// Null inside a caller's OpenMP region, whose threads already fill the cores.
+std::shared_ptr<Team> make_team();
 
 }  // namespace bt

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "spectral/simultaneous.hpp"
+#include "iterate/simultaneous.hpp"
 
 namespace bt {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <array>
 
+#include "iterate/simultaneous.hpp"
 #include "kernels/vector.hpp"
 #include "spectral/aberth.hpp"
 #include "spectral/inverse_iteration.hpp"
-#include "spectral/simultaneous.hpp"
 #include "spectral/structured_qr.hpp"
 
 namespace bt {

@@ -1,10 +1,10 @@
-#include "spectral/roots.hpp"
+#include "roots/roots.hpp"
 
 #include <numeric>
 
+#include "iterate/simultaneous.hpp"
 #include "linalg/tolerance.hpp"
-#include "spectral/polynomial.hpp"
-#include "spectral/simultaneous.hpp"
+#include "roots/polynomial.hpp"
 
 namespace bt {
 namespace {

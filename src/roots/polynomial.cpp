@@ -1,10 +1,10 @@
-#include "spectral/polynomial.hpp"
+#include "roots/polynomial.hpp"
 
 #include <numbers>
 
+#include "iterate/simultaneous.hpp"
 #include "linalg/double_double.hpp"
 #include "linalg/error.hpp"
-#include "spectral/simultaneous.hpp"
 
 namespace bt {
 namespace {

@@ -1,4 +1,4 @@
-#include "spectral/simultaneous.hpp"
+#include "iterate/simultaneous.hpp"
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include "spectral/components.hpp"
+#include "structure/components.hpp"
 
 #include <numeric>
 

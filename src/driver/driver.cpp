@@ -1,7 +1,7 @@
-#include "spectral/driver.hpp"
+#include "driver/driver.hpp"
 
 #include "reduce/dense.hpp"
-#include "spectral/components.hpp"
+#include "structure/components.hpp"
 
 namespace bt {
 namespace {

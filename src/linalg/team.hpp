@@ -1,0 +1,51 @@
+// The threads of one call into the library. They start when a loop first needs them and end with
+// the call, so none is left to be lost in a fork or to outlive a dlclose.
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <thread>
+#include <vector>
+
+#include "linalg/scalar.hpp"
+
+namespace bt {
+
+class Team {
+ public:
+  using Task = std::function<void(Index i, Index worker)>;
+
+  Team() = default;
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+  ~Team();
+
+  // Runs task(i, worker) for every i below count on at most `size` threads, the calling one among
+  // them. A task that calls this again runs that loop by itself.
+  void run(Index count, Index size, const Task& task);
+
+ private:
+  enum State : int { kIdle, kOffered, kWorking, kDismissed };
+
+  // On a cache line of its own, since its thread polls it.
+  struct alignas(64) Helper {
+    std::atomic<int> state = kIdle;
+    std::thread thread;
+  };
+
+  void grow(Index helpers);
+  void serve(Helper& helper, Index worker);
+  void work(Index first, Index worker) noexcept;
+
+  std::vector<std::unique_ptr<Helper>> helpers_;
+  std::atomic<bool> busy_ = false;
+  const Task* task_ = nullptr;
+  Index count_ = 0;
+  std::atomic<Index> next_ = 0;
+  std::atomic<bool> failed_ = false;
+  std::exception_ptr failure_;
+};
+
+}  // namespace bt
