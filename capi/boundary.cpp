@@ -115,6 +115,7 @@ Context context_of(const blocktri_options* given) {
           .route = static_cast<int>(options.route),
           .method = static_cast<int>(options.method),
           .keep_u = options.discard_u == 0,
+          .check_condition = options.check_condition != 0,
           .threads = options.threads > 0 ? options.threads : default_threads(),
           .max_rank = options.max_rank,
           .progress = options.progress,

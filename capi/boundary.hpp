@@ -138,7 +138,7 @@ int make_form(const blocktri_options* options, blocktri_form** handle, Make make
     *handle = nullptr;
     const Context context = context_of(options);
     auto made = std::make_unique<blocktri_form>(blocktri_form{make(context)});
-    if (!context.keep_u) made->form.u.discard();
+    if (!context.keep_u) made->form.discard_u();
     context.report("done", 1);
     *handle = made.release();
   });

@@ -2,10 +2,17 @@
 #include "reduce/compact.hpp"
 
 #include "boundary.hpp"
+#include "driver/companion.hpp"
 #include "reduce/matrix_free.hpp"
 
 namespace bt::capi {
 namespace {
+
+// With a tolerance of their own, callers ask for the answers of T, and the form keeps no A.
+Form with_shortcut(Form form, Shortcut shortcut) {
+  if (form.original) form.shortcut = std::move(shortcut);
+  return form;
+}
 
 template <class S>
 int reduce_diagonal(Index n, Index k, const S* d, const S* x, Index ldx, const S* y, Index ldy,
@@ -73,8 +80,10 @@ int reduce_companion(Index degree, Index p, const S* coefficients, Index ld,
     require_dense_order("p", p);
     if (p == 0) fail(BLOCKTRI_BAD_ARGUMENT, "p is 0: the coefficients must be at least 1 by 1");
     require_size("p * (degree + 1)", p * (degree + 1));
-    return bt::reduce_companion(input("coefficients", coefficients, p, p * (degree + 1), ld),
-                                context);
+    Matrix<S> blocks = input("coefficients", coefficients, p, p * (degree + 1), ld);
+    Shortcut shortcut =
+        p == 1 ? roots_shortcut({blocks.col(0), blocks.col(degree + 1)}, false) : Shortcut();
+    return with_shortcut(bt::reduce_companion(std::move(blocks), context), std::move(shortcut));
   });
 }
 
@@ -83,7 +92,9 @@ int reduce_colleague(Index degree, const S* coefficients, const blocktri_options
                      blocktri_form** form) {
   return make_form(options, form, [&](const Context& context) {
     require_size("degree", degree);
-    return bt::reduce_colleague(input("coefficients", coefficients, degree + 1), context);
+    Form made = bt::reduce_colleague(input("coefficients", coefficients, degree + 1), context);
+    return with_shortcut(std::move(made),
+                         roots_shortcut({coefficients, coefficients + degree + 1}, true));
   });
 }
 

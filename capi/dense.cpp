@@ -2,6 +2,7 @@
 #include "reduce/dense.hpp"
 
 #include "boundary.hpp"
+#include "driver/driver.hpp"
 
 namespace bt::capi {
 namespace {
@@ -26,7 +27,10 @@ DenseReducer<S> reducer(const char* name, ConstView<S> a, const Context& context
 template <class S>
 int reduce(Index n, const S* a, Index lda, const blocktri_options* options, blocktri_form** form) {
   return make_form(options, form, [&](const Context& context) {
-    return reducer("a", square("a", n, a, lda), context).reduce();
+    const ConstView<S> matrix = square("a", n, a, lda);
+    Form made = reducer("a", matrix, context).reduce();
+    if (made.original) made.shortcut = shortcut_for(matrix);
+    return made;
   });
 }
 

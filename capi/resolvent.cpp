@@ -12,9 +12,11 @@ std::vector<Complex> shifts_of(Index count, const S* shifts) {
   return values("shifts", shifts, count);
 }
 
-void report_hits(const std::vector<Index>& hits, const std::vector<Complex>& shifts,
+void report_hits(const ShiftOutcome& found, const std::vector<Complex>& shifts,
                  const blocktri_options* options) {
+  const std::vector<Index>& hits = found.singular;
   blocktri_outcome outcome{};
+  outcome.from_matrix = found.from_matrix;
   outcome.singular_count = std::ssize(hits);
   outcome.first_singular = hits.empty() ? -1 : hits[0];
   write_outcome(options, outcome);
@@ -37,7 +39,7 @@ int solve(const blocktri_form* handle, int adjoint, int reduced, Index nrhs, con
     const View<S> to = output("x", x, rows, nrhs * count, ldx);
     const std::vector<Complex> points = shifts_of(count, shifts);
     const Matrix<Complex> solved(rows, to.cols());
-    const std::vector<Index> hits =
+    const ShiftOutcome hits =
         bt::solve(form, adjoint != 0 ? Op::kAdjoint : Op::kPlain, reduced != 0,
                   Matrix<Complex>(input("b", b, rows, nrhs, ldb)), points, solved, context);
     copy(solved, to);

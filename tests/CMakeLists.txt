@@ -1,7 +1,8 @@
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
-add_library(test_support STATIC support/dense.cpp support/families.cpp support/ratios.cpp)
+add_library(test_support STATIC support/dense.cpp support/families.cpp support/ratios.cpp
+            support/graded.cpp support/truth.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC blocktri fmt::fmt PkgConfig::BLOCKTRI_LAPACKE LAPACK::LAPACK)
 
@@ -18,7 +19,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_library(test_suite STATIC support/suite.cpp)
 target_link_libraries(test_suite PUBLIC test_support PkgConfig::CMOCKA)
 
-foreach(suite reduce paper interface eigen resolvent compact roots faults threads)
+foreach(suite reduce paper interface eigen resolvent forward compact roots faults threads)
   add_executable(test_${suite} test_${suite}.cpp)
   target_link_libraries(test_${suite} PRIVATE test_suite)
   add_test(NAME ${suite} COMMAND test_${suite})

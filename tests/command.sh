@@ -11,7 +11,7 @@ expect() {
   if "${@:2}" >/dev/null; then ((++passed)); else ((++failed)); echo "FAILED: $1"; fi
 }
 # holds FILTER ARGUMENTS...: the command's JSON satisfies the jq filter.
-holds() { "$blocktri" "${@:2}" --json | jq -e "$1"; }
+holds() { "$blocktri" "${@:2}" --json | jq -es "length == 1 and (.[0] | $1)"; }
 # refuses WORDS COMMAND...: it fails, and says why.
 refuses() { ! "${@:2}" >/dev/null 2>said && grep -qF -- "$1" said; }
 untouched() { [[ $(<kept.mtx) == precious && -z $(find . -name '.blocktri-*') ]]; }
@@ -28,8 +28,8 @@ expect "no structure is said" holds '.class == "none" and (.notes | length) == 1
 expect "standard input" holds '.n == 40' reduce - <unitary.mtx
 
 "$blocktri" reduce unitary.mtx --t t.npy --u u.csv >/dev/null
-spectrum() { "$blocktri" eig "$1" --json | jq '[.eigenvalues[] | .re, .im | . * 1e8 | round]'; }
-expect "T has the spectrum of A" test "$(spectrum t.npy)" = "$(spectrum unitary.mtx)"
+rounded='[.eigenvalues[] | .re, .im | . * 1e8 | round]'
+expect "T has the spectrum of A" holds "$rounded == $("$blocktri" eig unitary.mtx --json | jq "$rounded")" eig t.npy
 expect "U is unitary" holds 'all(.eigenvalues[]; (.re * .re + .im * .im - 1 | fabs) < 1e-13)' eig u.csv
 awk 'NR > 2 { $0 = sprintf("%.7e %.7e", $1, $2) } 1' unitary.mtx >coarse.mtx
 expect "the suggested tolerance works" holds '.largest_block == 4' reduce coarse.mtx \
@@ -41,6 +41,13 @@ printf '1 0\n' >port.txt
 expect "eig" holds '.eigenvalues[0] | (.im - 2 | fabs) < 1e-14 and (.condition - 1.25 | fabs) < 1e-14' eig spring.txt --condition
 expect "response" holds '.singular_shifts == [1] and .response[1].re == null and (.response[2].re - 1 / 3 | fabs) < 1e-14' \
   response spring.txt --input 2 --c port.txt --shifts shifts.txt
+printf '0 1\n-1e16 -1e6\n' >stiff.txt
+expect "SI units" holds '(.eigenvalues[0] | (.re / -5e5 - 1 | fabs) < 1e-13 and (.im / 99998749.99218741 - 1 | fabs) < 1e-14)
+  and .from_matrix == 2 and .untrusted == 0 and any(.notes[]; test("badly scaled"))' eig stiff.txt
+expect "their response" holds '(.response[0].im / -1e-14 - 1 | fabs) < 1e-12' response stiff.txt --input 2 --shifts - <<<'1e8i'
+expect "a tolerance on them is warned of" holds 'any(.notes[]; test("^warning"))' eig stiff.txt --tol 1e-6
+awk 'BEGIN { for (i = 0; i < 100; ++i) { for (j = 0; j < 100; ++j) printf "%g ", i == j + 1 ? 1 : j == i + 1 ? 0.25 : 0; print "" } }' >toeplitz.txt
+expect "ill-conditioning is said unasked" holds '.untrusted > 0 and any(.notes[]; test("ill-conditioned"))' eig toeplitz.txt
 expect "pseudospectrum" holds '(.points[4].sigma_min - 1 | fabs) < 1e-6' pseudospectrum spring.txt --grid 3 --box -1 1 -1 1
 expect "qr" holds '[.steps[].rank] == [0, 2, 2, 2]' qr unitary.mtx --steps 3
 expect "qr from Hessenberg" holds '.steps[3].rank == 3' qr unitary.mtx --steps 3 --hessenberg

@@ -288,7 +288,7 @@ class Case {
     const Complex g = form.response(b.view(), adjoint(b).view(), {shift}, options_).values(0, 0);
     const Complex expected = times(adjoint(b), x.values)(0, 0);
     require(std::abs(g - (conjugate ? conj(expected) : expected)) <=
-                noise / sigma * (norm(b) / sigma * norm(b)),
+                noise / sigma * std::max(norm(b) / sigma, norm(x.values)) * norm(b),
             "the response is off");
     double log_modulus = 0;
     for (const double s : singular_values(shifted(a_, shift))) log_modulus += std::log(s);

@@ -4,15 +4,6 @@
 namespace test {
 namespace {
 
-struct Recorded : Options {
-  explicit Recorded(int how = BLOCKTRI_METHOD_AUTO) {
-    seen.size = sizeof seen;
-    outcome = &seen;
-    method = how;
-  }
-  blocktri_outcome seen{};
-};
-
 void check_pairs(const Dense& a, const blocktri::Eigen& eigen) {
   CHECK_AT_MOST(vector_ratio(a, eigen.values, eigen.right, false), kAllowed);
   CHECK_AT_MOST(vector_ratio(a, eigen.values, eigen.left, true), kAllowed);

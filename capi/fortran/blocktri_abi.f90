@@ -31,6 +31,7 @@ module blocktri_abi
   integer(c_int), parameter :: BLOCKTRI_ROUTE_TWO_SIDED = 4
   integer(c_int), parameter :: BLOCKTRI_ROUTE_CHASE = 5
   integer(c_int), parameter :: BLOCKTRI_ROUTE_IDENTITY = 6
+  integer(c_int), parameter :: BLOCKTRI_ROUTE_PERMUTATION = 7
   integer(c_int), parameter :: BLOCKTRI_METHOD_AUTO = 0
   integer(c_int), parameter :: BLOCKTRI_METHOD_ABERTH = 1
   integer(c_int), parameter :: BLOCKTRI_METHOD_QR = 2
@@ -43,16 +44,18 @@ module blocktri_abi
   integer(c_int), parameter :: BLOCKTRI_COL_MAJOR = 102
 
   type, bind(c) :: blocktri_outcome
-    integer(c_int64_t) :: size = 48
+    integer(c_int64_t) :: size = 64
     integer(c_int64_t) :: method = 0
     integer(c_int64_t) :: fallbacks = 0
     integer(c_int64_t) :: steps = 0
     integer(c_int64_t) :: singular_count = 0
     integer(c_int64_t) :: first_singular = 0
+    integer(c_int64_t) :: from_matrix = 0
+    integer(c_int64_t) :: untrusted = 0
   end type
 
   type, bind(c) :: blocktri_options
-    integer(c_int64_t) :: size = 80
+    integer(c_int64_t) :: size = 88
     real(c_double) :: tolerance = 0
     integer(c_int64_t) :: route = 0
     integer(c_int64_t) :: method = 0
@@ -62,10 +65,11 @@ module blocktri_abi
     type(c_funptr) :: progress = c_null_funptr
     type(c_ptr) :: progress_data = c_null_ptr
     type(c_ptr) :: outcome = c_null_ptr
+    integer(c_int64_t) :: check_condition = 0
   end type
 
   type, bind(c) :: blocktri_report
-    integer(c_int64_t) :: size = 224
+    integer(c_int64_t) :: size = 240
     integer(c_int64_t) :: n = 0
     integer(c_int64_t) :: columns = 0
     integer(c_int64_t) :: is_real = 0
@@ -88,6 +92,8 @@ module blocktri_abi
     real(c_double) :: center_re = 0
     real(c_double) :: center_im = 0
     real(c_double) :: scale = 0
+    integer(c_int64_t) :: keeps_matrix = 0
+    integer(c_int64_t) :: badly_scaled = 0
   end type
 
   type, bind(c) :: blocktri_qr_state

@@ -62,13 +62,14 @@ enum {
 
 /* Routes to the form. Options take AUTO or LANCZOS; a report names the one that was taken. */
 enum {
-  BLOCKTRI_ROUTE_AUTO = 0,      /* the fastest stable route */
-  BLOCKTRI_ROUTE_LANCZOS = 1,   /* block Lanczos with an explicit basis */
-  BLOCKTRI_ROUTE_HERMITIAN = 2, /* reflectors on one Hermitian matrix */
-  BLOCKTRI_ROUTE_CMV = 3,       /* reflectors in the order of the block CMV recurrence */
-  BLOCKTRI_ROUTE_TWO_SIDED = 4, /* reflectors chosen from A and A^H together */
-  BLOCKTRI_ROUTE_CHASE = 5,     /* rotations in the band, for compact inputs */
-  BLOCKTRI_ROUTE_IDENTITY = 6   /* U = I and T = A */
+  BLOCKTRI_ROUTE_AUTO = 0,       /* the fastest stable route */
+  BLOCKTRI_ROUTE_LANCZOS = 1,    /* block Lanczos with an explicit basis */
+  BLOCKTRI_ROUTE_HERMITIAN = 2,  /* reflectors on one Hermitian matrix */
+  BLOCKTRI_ROUTE_CMV = 3,        /* reflectors in the order of the block CMV recurrence */
+  BLOCKTRI_ROUTE_TWO_SIDED = 4,  /* reflectors chosen from A and A^H together */
+  BLOCKTRI_ROUTE_CHASE = 5,      /* rotations in the band, for compact inputs */
+  BLOCKTRI_ROUTE_IDENTITY = 6,   /* U = I and T = A */
+  BLOCKTRI_ROUTE_PERMUTATION = 7 /* U only sets the uncoupled parts of A apart */
 };
 
 /* Methods for eigenvalues. Whichever is chosen, a result that fails its check is recomputed. */
@@ -113,6 +114,8 @@ typedef struct blocktri_outcome {
   int64_t steps;          /* Newton corrections or QR steps */
   int64_t singular_count; /* shifts that hit an eigenvalue */
   int64_t first_singular; /* the index of the first of them, or -1 */
+  int64_t from_matrix; /* eigenvalues or shifts that were answered from A itself, and not from T */
+  int64_t untrusted;   /* with check_condition: eigenvalues seen to have under three sure digits */
 } blocktri_outcome;
 
 /* Zero is the default in every field. */
@@ -127,6 +130,7 @@ typedef struct blocktri_options {
   blocktri_progress progress;
   void* progress_data;
   blocktri_outcome* outcome; /* output, or NULL; not to be shared by calls that run at once */
+  int64_t check_condition; /* nonzero: fill outcome->untrusted, in up to half as much time again */
 } blocktri_options;
 
 typedef struct blocktri_report {
@@ -156,6 +160,8 @@ typedef struct blocktri_report {
   double center_re;
   double center_im;
   double scale;
+  int64_t keeps_matrix; /* T may answer worse than A, so answers are checked against a copy of A */
+  int64_t badly_scaled; /* the rows and columns of A differ widely in length */
 } blocktri_report;
 
 /* A_k in a QR process. */
@@ -185,7 +191,8 @@ void blocktri_free(blocktri_form* form);
  * |U^H U - I| <= 20 m eps. BLOCKTRI_OUT_OF_RANGE refuses an A whose norm is not zero and not a
  * normal double. */
 
-/* Finds the structure and reduces. Without structure T is A, as one block. */
+/* Finds the structure and reduces. Without structure T is A, with its uncoupled parts set apart
+ * and cut into the blocks that its band allows. */
 int blocktri_zreduce(int64_t n, const blocktri_complex* a, int64_t lda,
                      const blocktri_options* options, blocktri_form** form);
 int blocktri_dreduce(int64_t n, const double* a, int64_t lda, const blocktri_options* options,
@@ -334,7 +341,8 @@ int blocktri_dget_c(const blocktri_form* form, int reduced, double* x, int64_t l
  * vector has a residual within the same bound. Right vectors satisfy A x = z x and left ones
  * y^H A = z y^H; each has unit length and its largest entry real. The order is unspecified, except
  * that for a real form each value is exactly real or directly followed by its exact conjugate, the
- * positive imaginary part first. */
+ * positive imaginary part first. With the default options, the worst relative error of the
+ * eigenvalues is below 1e-11 or within 100 times that of LAPACK's geev. */
 
 /* w: c values. O(n^2) time and O(n) memory at a fixed block size. */
 int blocktri_eigenvalues(const blocktri_form* form, const blocktri_options* options,
@@ -355,7 +363,7 @@ int blocktri_ritz(const blocktri_form* form, const blocktri_options* options, bl
 
 /* With the arguments of LAPACKE_zgeev and LAPACKE_dgeev: jobvl and jobvr are 'N' or 'V', and dgeev
  * packs a pair's vectors into two real columns. They return a status of this library, leave a as it
- * is, and do not balance it. Where structure would not pay, they call LAPACK. */
+ * is, and balance as LAPACK does. Where structure would not pay, they call LAPACK. */
 int blocktri_zgeev(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
                    int64_t lda, blocktri_complex* w, blocktri_complex* vl, int64_t ldvl,
                    blocktri_complex* vr, int64_t ldvr);
@@ -363,9 +371,11 @@ int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* 
                    double* wr, double* wi, double* vl, int64_t ldvl, double* vr, int64_t ldvr);
 
 /* ---- Functions of s I - A at `count` shifts ----
- * A shift hits an eigenvalue if sigma_min(s I - A) <= 4 sqrt(m) eps |A|. A solve or a response then
- * gives NaN for that shift, the right values for all others, and BLOCKTRI_SINGULAR; the message and
- * the outcome name the first such index. For a partial form the inverse is U (s I - T)^-1 U^H. */
+ * A shift hits an eigenvalue if sigma_min(s I - A) <= 4 sqrt(m) eps |A|; where the form keeps A,
+ * only if changes of that relative size in its single entries can make s I - A singular. A solve or
+ * a response then gives NaN for that shift, the right values for all others, and BLOCKTRI_SINGULAR;
+ * the message and the outcome name the first such index. For a partial form the inverse is U (s I -
+ * T)^-1 U^H. */
 
 /* x, n by nrhs * count, holds (s I - A)^-1 b for each shift side by side; b is n by nrhs. Nonzero
  * `adjoint` solves with (s I - A)^H. Nonzero `reduced` solves with T and c rows, at O(n) a shift.

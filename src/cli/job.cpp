@@ -26,14 +26,22 @@ void describe(const blocktri_report& report, Result& result) {
   result.add("largest_block", report.largest_block);
   result.add("backward_error", report.backward_error);
   if (report.matrix_class == BLOCKTRI_CLASS_NONE)
-    result.notes.emplace_back("no structure was found, so T is A as one block");
+    result.notes.emplace_back("no structure was found, so T has the entries of A");
+  if (report.badly_scaled != 0) {
+    result.notes.emplace_back(report.keeps_matrix != 0
+                                  ? "the matrix is badly scaled and T loses its small entries, so "
+                                    "answers are checked against the matrix itself or come from it"
+                                  : "warning: the matrix is badly scaled, and --tol may have "
+                                    "dropped entries that matter: do without it");
+  }
   if (report.blocks_grew != 0) {
     result.notes.push_back(
         fmt::format("blocks grew beyond {} to keep the result accurate", report.block_bound));
   }
   if (report.suggested_tolerance > 0) {
     result.notes.push_back(
-        fmt::format("a structure holds coarsely: --tol {:g} would give small blocks",
+        fmt::format("a structure holds coarsely: --tol {:g} would give small blocks, and the "
+                    "answers of a matrix that far from this one",
                     report.suggested_tolerance));
   }
 }

@@ -7,8 +7,8 @@
 namespace cli {
 
 void run_reduce(Job& job) {
-  constexpr std::array<const char*, 7> kRoutes{"auto",      "lanczos", "hermitian", "cmv",
-                                               "two-sided", "chase",   "identity"};
+  constexpr std::array<const char*, 8> kRoutes{"auto",      "lanczos", "hermitian", "cmv",
+                                               "two-sided", "chase",   "identity",  "permutation"};
   const Arguments& args = job.args;
   const blocktri::Form form = job.reduce(!args.u.empty());
   const blocktri_report& report = form.report();
@@ -18,6 +18,7 @@ void run_reduce(Job& job) {
   job.result.add("lower_bandwidth", report.lower_bandwidth);
   job.result.add("upper_bandwidth", report.upper_bandwidth);
   job.result.add("route", kRoutes.at(report.route));
+  job.result.add("keeps_matrix", report.keeps_matrix != 0);
   job.result.add("tolerance", report.tolerance);
   if (args.json) job.result.add("suggested_tolerance", report.suggested_tolerance);
   job.stop_clock();

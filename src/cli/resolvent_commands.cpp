@@ -37,8 +37,11 @@ Axis frequency_axis(const Job& job, const blocktri::Form& form) {
   if (!args.from || !args.to) {
     std::vector<double> moduli;
     for (const Complex z : form.eigenvalues(job.options)) {
-      if (std::abs(z) > 1e-10 * form.report().norm) moduli.push_back(std::abs(z));
+      moduli.push_back(std::abs(z));
     }
+    // A zero eigenvalue comes out as rounding.
+    const double zero = moduli.empty() ? 0 : 1e-10 * std::ranges::max(moduli);
+    std::erase_if(moduli, [&](double modulus) { return modulus <= zero; });
     if (!moduli.empty())
       axis = {axis.label, std::ranges::min(moduli) / 3, std::ranges::max(moduli) * 2, axis.log};
   }
@@ -80,7 +83,17 @@ void run_response(Job& job) {
     for (Index i = 0; i < std::ssize(shifts); ++i) at.push_back(static_cast<double>(i));
     axis = Axis::covering("index of the shift", at);
   }
-  const blocktri::AtShifts<Complex> g = form.response(b.view(), c.view(), shifts, job.options);
+  auto outcome = blocktri::detail::sized<blocktri_outcome>();
+  blocktri::Options options = job.options;
+  options.outcome = &outcome;
+  const blocktri::AtShifts<Complex> g = form.response(b.view(), c.view(), shifts, options);
+  job.result.add("from_matrix", outcome.from_matrix);
+  if (args.tolerance > 0 && form.report().keeps_matrix == 0) {
+    job.result.notes.push_back(
+        fmt::format("warning: this is the response of a matrix within {:.1e} of this one, relative "
+                    "to its norm; peaks and small values may differ",
+                    form.report().backward_error));
+  }
   job.result.add("singular_shifts", g.singular);
   job.stop_clock();
   if (!g.singular.empty())

@@ -54,11 +54,20 @@ void run_eig(Job& job) {
   outcome.size = sizeof outcome;
   blocktri::Options options = job.options;
   options.outcome = &outcome;
+  options.check_condition = 1;
   options.method = std::ranges::find(kMethods, args.method) - kMethods.begin();
   const blocktri::Eigen eigen = form.eigen(wanted, options);
   job.result.add("method", std::string(kMethods.at(outcome.method)));
   job.result.add("fallbacks", outcome.fallbacks);
+  job.result.add("from_matrix", outcome.from_matrix);
+  job.result.add("untrusted", outcome.untrusted);
   job.stop_clock();
+  if (outcome.untrusted > 0) {
+    job.result.notes.push_back(
+        fmt::format("warning: at least {} eigenvalues are too ill-conditioned to trust: they may "
+                    "have under three correct digits; --condition lists the condition numbers",
+                    outcome.untrusted));
+  }
   if (outcome.fallbacks > 0) {
     job.result.notes.push_back(fmt::format(
         "{} eigenvalues failed their check and were computed again", outcome.fallbacks));

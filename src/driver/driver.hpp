@@ -5,6 +5,10 @@
 
 namespace bt {
 
+// The shortcut that the entries of a allow, or none.
+template <class S>
+Shortcut shortcut_for(ConstView<S> a);
+
 // Returns the eigenvalues. The vectors go to those of `left` and `right` that are not empty, packed
 // as geev packs them.
 template <class S>

@@ -16,6 +16,7 @@ struct Context {
   int route = BLOCKTRI_ROUTE_AUTO;
   int method = BLOCKTRI_METHOD_AUTO;
   bool keep_u = true;
+  bool check_condition = false;
   Index threads = 1;
   Index max_rank = 0;      // 0: the default
   Index small_enough = 0;  // the search need not improve on blocks of this size

@@ -6,34 +6,6 @@
 namespace bt {
 namespace {
 
-constexpr int kColumns = LAPACK_COL_MAJOR;
-
-void check(lapack_int info, const char* routine) {
-  if (info != 0) {
-    fail(info > 0 ? BLOCKTRI_NO_CONVERGENCE : BLOCKTRI_INTERNAL_ERROR, "LAPACK's ", routine,
-         " failed with info = ", info);
-  }
-}
-
-// LAPACK can hang on an Inf, and returns NaNs as success.
-template <class S>
-void require_finite(ConstView<S> a, const char* routine) {
-  for_each_entry(a, [&](Index i, Index j) {
-    if (!is_finite(a(i, j))) fail(BLOCKTRI_OUT_OF_RANGE, "an overflow reached LAPACK's ", routine);
-  });
-}
-
-// Runs call(work, lwork) as a workspace query, then for real. LAPACK keeps matrices of up to `rows`
-// rows in its workspace, so that too gets a spare column.
-template <class S, class Call>
-void with_workspace(const char* routine, Index rows, Call call) {
-  S query = 0;
-  check(call(&query, -1), routine);
-  const Index size = std::max<Index>(static_cast<Index>(std::real(query)), 1);
-  const Buffer<S> work(size + 2 * rows + 4);
-  check(call(work.data(), narrow(size)), routine);
-}
-
 template <class S>
 Svd<S> lapack_svd(Matrix<S> a) {
   const Index k = std::min(a.rows(), a.cols());
@@ -54,46 +26,6 @@ Svd<S> lapack_svd(Matrix<S> a) {
     }
   });
   return result;
-}
-
-// Destroys a, and fills those of vl and vr that are not empty. All have the leading dimension n.
-template <class S>
-std::vector<Complex> geevx(View<S> a, View<S> vl, View<S> vr) {
-  const lapack_int n = narrow(a.rows());
-  if (n == 0) return {};
-  const Matrix<S> w(n, 2);
-  const Matrix<double> unused(n, 5);
-  const char job_left = vl.empty() ? 'N' : 'V';
-  const char job_right = vr.empty() ? 'N' : 'V';
-  lapack_int low = 0;
-  lapack_int high = 0;
-  double norm = 0;
-  with_workspace<S>("geevx", n, [&](S* work, lapack_int size) {
-    if constexpr (kIsComplex<S>) {
-      return LAPACKE_zgeevx_work(kColumns, 'P', job_left, job_right, 'N', n, a.col(0), n, w.col(0),
-                                 vl.col(0), n, vr.col(0), n, &low, &high, unused.col(0), &norm,
-                                 unused.col(1), unused.col(2), work, size, unused.col(3));
-    } else {
-      return LAPACKE_dgeevx_work(kColumns, 'P', job_left, job_right, 'N', n, a.col(0), n, w.col(0),
-                                 w.col(1), vl.col(0), n, vr.col(0), n, &low, &high, unused.col(0),
-                                 &norm, unused.col(1), unused.col(2), work, size, nullptr);
-    }
-  });
-  std::vector<Complex> values(w.col(0), w.col(1));
-  if constexpr (!kIsComplex<S>) {
-    for (Index j = 0; j < n; ++j) values[j].imag(w(j, 1));
-  }
-  return values;
-}
-
-// dgeev keeps the real and imaginary parts of a pair of vectors in neighbouring columns.
-Matrix<Complex> unpack_pairs(ConstView<double> packed, const std::vector<Complex>& values) {
-  Matrix<Complex> vectors(packed);
-  for_each_entry(packed, [&](Index i, Index j) {
-    if (values[j].imag() > 0) vectors(i, j) = {packed(i, j), packed(i, j + 1)};
-    if (values[j].imag() < 0) vectors(i, j) = conj(vectors(i, j - 1));
-  });
-  return vectors;
 }
 
 }  // namespace
@@ -128,65 +60,50 @@ std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::v
 }
 
 template <class S>
-Matrix<S> schur(Matrix<S>& a) {
+std::vector<double> lu_pivots(Matrix<S> a) {
   const lapack_int n = narrow(a.rows());
-  Matrix<S> q(n, n);
-  const Matrix<S> values(n, 2);
-  std::vector<double> real_work(n);
-  lapack_int sorted = 0;
-  with_workspace<S>("gees", n, [&](S* work, lapack_int size) {
-    if constexpr (kIsComplex<S>) {
-      return LAPACKE_zgees_work(kColumns, 'V', 'N', nullptr, n, a.col(0), n, &sorted, values.col(0),
-                                q.col(0), n, work, size, real_work.data(), nullptr);
-    } else {
-      return LAPACKE_dgees_work(kColumns, 'V', 'N', nullptr, n, a.col(0), n, &sorted, values.col(0),
-                                values.col(1), q.col(0), n, work, size, nullptr);
-    }
-  });
-  return q;
-}
-
-Matrix<Complex> hessenberg(Matrix<Complex>& a) {
-  if (a.empty()) return {};
-  const lapack_int n = narrow(a.rows());
-  const Matrix<Complex> tau(n, 1);
-  with_workspace<Complex>("zgehrd", n, [&](Complex* work, lapack_int size) {
-    return LAPACKE_zgehrd_work(kColumns, n, 1, n, a.col(0), n, tau.col(0), work, size);
-  });
-  Matrix<Complex> q = a;
-  with_workspace<Complex>("zunghr", n, [&](Complex* work, lapack_int size) {
-    return LAPACKE_zunghr_work(kColumns, n, 1, n, q.col(0), n, tau.col(0), work, size);
-  });
-  for (Index j = 0; j + 2 < n; ++j) fill(a.block(j + 2, j, n - j - 2, 1), 0.0);
-  return q;
+  std::vector<lapack_int> rows(n);
+  check(std::min(0, pick<S>(LAPACKE_zgetrf_work, LAPACKE_dgetrf_work)(kColumns, n, n, a.col(0),
+                                                                      narrow(a.ld()), rows.data())),
+        "getrf");
+  std::vector<double> pivots(n);
+  for (Index j = 0; j < n; ++j) pivots[j] = std::abs(a(j, j));
+  return pivots;
 }
 
 template <class S>
-Eigensystem dense_eigen(View<S> a, bool left, bool right) {
-  const Index n = a.rows();
-  Matrix<S> vl(n, left ? n : 0);
-  Matrix<S> vr(n, right ? n : 0);
-  std::vector<Complex> values = geevx<S>(a, vl, vr);
+std::optional<Matrix<S>> right_divide(ConstView<S> b, ConstView<S> a) {
+  const lapack_int n = narrow(a.rows());
+  // Rows and columns of like size make the pivots, and the condition number, independent of units.
+  const Matrix<S> lu = adjoint(a);
+  const std::vector<int> first = normalize_columns(lu);
+  Matrix<S> x = adjoint(b);
+  for (Index i = 0; i < n; ++i)
+    scale2(x.block(i, 0, 1, x.cols()), -normalize(lu.block(i, 0, 1, n)));
+  const double norm = frobenius(lu);
+  std::vector<lapack_int> rows(2 * a.rows());
+  const lapack_int info =
+      pick<S>(LAPACKE_zgetrf_work, LAPACKE_dgetrf_work)(kColumns, n, n, lu.col(0), n, rows.data());
+  if (info > 0) return {};
+  check(info, "getrf");
+  double reciprocal = 0;
+  const Matrix<S> work(n, 4);
   if constexpr (kIsComplex<S>) {
-    return {std::move(values), std::move(vl), std::move(vr)};
+    check(LAPACKE_zgecon_work(kColumns, '1', n, lu.col(0), n, norm, &reciprocal, work.col(0),
+                              Matrix<double>(n, 2).col(0)),
+          "zgecon");
   } else {
-    return {values, unpack_pairs(vl, values), unpack_pairs(vr, values)};
+    check(LAPACKE_dgecon_work(kColumns, '1', n, lu.col(0), n, norm, &reciprocal, work.col(0),
+                              &rows[n]),
+          "dgecon");
   }
-}
-
-template <class S>
-std::vector<Complex> packed_eigen(ConstView<S> a, View<S> left, View<S> right) {
-  const Index n = a.rows();
-  // One allocation: malloc keeps that for the next call, but returns several to the system, and
-  // faulting them in again can cost as much as LAPACK's work on a triangular matrix.
-  const Matrix<S> scratch(n, n + left.cols() + right.cols(), Uninitialized{});
-  const View<S> vl = scratch.columns(n, left.cols());
-  const View<S> vr = scratch.columns(n + left.cols(), right.cols());
-  copy(a, scratch);
-  std::vector<Complex> values = geevx(scratch.columns(0, n), vl, vr);
-  copy(vl, left);
-  copy(vr, right);
-  return values;
+  if (!(reciprocal > kEps)) return {};
+  check(pick<S>(LAPACKE_zgetrs_work, LAPACKE_dgetrs_work)(kColumns, 'N', n, narrow(x.cols()),
+                                                          lu.col(0), n, rows.data(), x.col(0), n),
+        "getrs");
+  x = adjoint(x);
+  for (Index j = 0; j < n; ++j) scale2(x.columns(j, 1), -first[j]);
+  return x;
 }
 
 static_assert(std::is_same_v<lapack_int, int>, "blocktri needs a LAPACK with 32-bit integers");
@@ -221,11 +138,9 @@ bool BandLU::is_within(double limit) const {
 
 template Svd<double> svd(ConstView<double>);
 template Svd<Complex> svd(ConstView<Complex>);
-template Matrix<double> schur(Matrix<double>&);
-template Matrix<Complex> schur(Matrix<Complex>&);
-template Eigensystem dense_eigen(View<double>, bool, bool);
-template Eigensystem dense_eigen(View<Complex>, bool, bool);
-template std::vector<Complex> packed_eigen(ConstView<double>, View<double>, View<double>);
-template std::vector<Complex> packed_eigen(ConstView<Complex>, View<Complex>, View<Complex>);
+template std::vector<double> lu_pivots(Matrix<double>);
+template std::vector<double> lu_pivots(Matrix<Complex>);
+template std::optional<Matrix<double>> right_divide(ConstView<double>, ConstView<double>);
+template std::optional<Matrix<Complex>> right_divide(ConstView<Complex>, ConstView<Complex>);
 
 }  // namespace bt

@@ -2,6 +2,7 @@
 // failure.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "linalg/product.hpp"
@@ -31,22 +32,45 @@ std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::v
 template <class S>
 Matrix<S> schur(Matrix<S>& a);
 
-// Overwrites a with its Hessenberg form, exactly zero below the subdiagonal; returns Q.
-Matrix<Complex> hessenberg(Matrix<Complex>& a);
+// Overwrites a with its Hessenberg form, exactly zero below the subdiagonal; returns Q if asked.
+template <class S>
+Matrix<S> hessenberg(Matrix<S>& a, bool with_q = true);
+
+// The moduli of the pivots of an LU with partial pivoting.
+template <class S>
+std::vector<double> lu_pivots(Matrix<S> a);
+
+// b a^-1. Empty if a is singular to working precision, however its rows and columns are scaled.
+template <class S>
+std::optional<Matrix<S>> right_divide(ConstView<S> b, ConstView<S> a);
+
+// Overwrites a with B = D^-1 A D, as geev balances it. Returns cond(D) |B| / |A|, the most by which
+// that magnifies a residual.
+template <class S>
+double balance(View<S> a);
 
 struct Eigensystem {
   std::vector<Complex> values;
   Matrix<Complex> left;
   Matrix<Complex> right;
+  double magnification = 1;  // as balance() returns it
 };
-// geev without its diagonal scaling, which can spoil the residuals that we promise. Destroys a.
-template <class S>
-Eigensystem dense_eigen(View<S> a, bool left, bool right);
 
-// The same on a copy of a, with the vectors packed as geev packs them, into those of `left` and
-// `right` that are not empty.
+enum class Balance { kPermute, kScale };
+
+// geev, with or without its diagonal scaling. Destroys a.
 template <class S>
-std::vector<Complex> packed_eigen(ConstView<S> a, View<S> left, View<S> right);
+Eigensystem dense_eigen(View<S> a, bool left, bool right, Balance how);
+
+// geev on a copy of a. The vectors go, packed, to those of `left` and `right` that are not empty.
+template <class S>
+Eigensystem packed_eigen(ConstView<S> a, View<S> left, View<S> right);
+
+// dgeev keeps the real and imaginary parts of a pair's first vector in the pair's two columns.
+template <class S>
+Matrix<Complex> unpack_pairs(ConstView<S> packed, const std::vector<Complex>& values);
+template <class S>
+void pack_pairs(const std::vector<Complex>& values, ConstView<Complex> vectors, View<S> to);
 
 // LU of a band matrix, held as zgbtrf wants it: entry (i, j) at (kl + ku + i - j, j).
 class BandLU {

@@ -18,4 +18,42 @@ inline lapack_int narrow(Index size) {
   return static_cast<lapack_int>(size);
 }
 
+inline constexpr int kColumns = LAPACK_COL_MAJOR;
+
+// The routine for the scalar type, where the two take like arguments.
+template <class S, class Z, class D>
+auto pick(Z complex, D real) {
+  if constexpr (kIsComplex<S>) {
+    return complex;
+  } else {
+    return real;
+  }
+}
+
+inline void check(lapack_int info, const char* routine) {
+  if (info != 0) {
+    fail(info > 0 ? BLOCKTRI_NO_CONVERGENCE : BLOCKTRI_INTERNAL_ERROR, "LAPACK's ", routine,
+         " failed with info = ", info);
+  }
+}
+
+// LAPACK can hang on an Inf, and returns NaNs as success.
+template <class S>
+void require_finite(ConstView<S> a, const char* routine) {
+  for_each_entry(a, [&](Index i, Index j) {
+    if (!is_finite(a(i, j))) fail(BLOCKTRI_OUT_OF_RANGE, "an overflow reached LAPACK's ", routine);
+  });
+}
+
+// Runs call(work, lwork) as a workspace query, then for real. LAPACK keeps matrices of up to `rows`
+// rows in its workspace, so that too gets a spare column.
+template <class S, class Call>
+void with_workspace(const char* routine, Index rows, Call call) {
+  S query = 0;
+  check(call(&query, -1), routine);
+  const Index size = std::max<Index>(static_cast<Index>(std::real(query)), 1);
+  const Buffer<S> work(size + 2 * rows + 4);
+  check(call(work.data(), narrow(size)), routine);
+}
+
 }  // namespace bt

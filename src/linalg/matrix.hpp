@@ -10,6 +10,9 @@
 
 namespace bt {
 
+// The largest n for which n^2 fits LAPACK's 32-bit integers.
+inline constexpr Index kLargestDenseOrder = 46340;
+
 // Rows or columns first, ..., first + size - 1.
 struct Range {
   Index first = 0;

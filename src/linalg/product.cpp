@@ -51,6 +51,19 @@ void add_product(std::type_identity_t<S> alpha, Op op_a, ConstView<S> a, Op op_b
   }
 }
 
+Matrix<Complex> mixed_product(Op op, ConstView<double> a, ConstView<Complex> b) {
+  const Index cols = b.cols();
+  const Matrix<double> parts(b.rows(), 2 * cols, Uninitialized{});
+  for_each_entry(b, [&](Index i, Index j) {
+    parts(i, j) = b(i, j).real();
+    parts(i, cols + j) = b(i, j).imag();
+  });
+  const Matrix<double> images = product(op, a, Op::kPlain, parts);
+  Matrix<Complex> c(images.rows(), cols, Uninitialized{});
+  for_each_entry(c, [&](Index i, Index j) { c(i, j) = {images(i, j), images(i, cols + j)}; });
+  return c;
+}
+
 template void add_product(double, Op, ConstView<double>, Op, ConstView<double>, View<double>);
 template void add_product(Complex, Op, ConstView<Complex>, Op, ConstView<Complex>, View<Complex>);
 

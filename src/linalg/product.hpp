@@ -46,6 +46,12 @@ Matrix<S> outer(ConstView<S> a, ConstView<S> b) {
   return product(Op::kPlain, a, Op::kAdjoint, b);
 }
 
+// op(a) * b for a complex b, in real arithmetic if a is real.
+inline Matrix<Complex> mixed_product(Op op, ConstView<Complex> a, ConstView<Complex> b) {
+  return product(op, a, Op::kPlain, b);
+}
+Matrix<Complex> mixed_product(Op op, ConstView<double> a, ConstView<Complex> b);
+
 // Removes from b its part in the range of the orthonormal q. Returns that part's coefficients.
 template <class S>
 Matrix<S> project_out(ConstView<S> q, View<S> b) {

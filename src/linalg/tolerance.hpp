@@ -18,6 +18,14 @@ inline double residual_limit(Index n) { return 8 * error_unit(n); }
 // A shift hits an eigenvalue when the smallest singular value is down at the level of rounding.
 inline double singular_limit(Index n) { return 4 * root(std::max<Index>(n, 10)) * kEps; }
 
+// The forward promise: an eigenvalue's relative error is below the first, or any answer's error is
+// within the second times that of LAPACK.
+inline constexpr double kForwardError = 1e-11;
+inline constexpr double kAllowedFactor = 100;
+
+// Far below rounding, so that raising a pivot to it never hides that the pivot was negligible.
+inline double pivot_floor(double norm) { return std::max(1e-3 * kEps * norm, 1e-100); }
+
 // Singular values this far apart have a gap between them.
 inline constexpr double kGap = 8;
 

@@ -1,5 +1,7 @@
 #include "reduce/block_tridiagonal.hpp"
 
+#include <numeric>
+
 namespace bt {
 namespace {
 
@@ -50,12 +52,31 @@ Matrix<S> Pieces<S>::corner(Index first, Index end) const {
   return part;
 }
 
-template <class S>
-BlockTridiagonal::BlockTridiagonal(ConstView<S> dense, double factor)
-    : parts_(kIsComplex<S> ? 2 : 1), columns_(dense.cols(), Column{{0, dense.rows()}}) {
-  if (!dense.empty()) blocks_ = segments_ = {{0, dense.rows()}};
+BlockTridiagonal::BlockTridiagonal(const Original& a, const std::vector<Index>& place, int exponent)
+    : parts_(a.is_real() ? 1 : 2), columns_(a.order()) {
+  std::vector<Index> top(order());
+  std::iota(top.begin(), top.end(), 0);
+  std::vector<Index> bottom = top;
+  std::vector<Index> reach = top;
+  a.for_each([&](Index row, Index col, Complex) {
+    const Index i = place[row];
+    const Index j = place[col];
+    top[j] = std::min(top[j], i);
+    bottom[j] = std::max(bottom[j], i);
+    reach[std::min(i, j)] = std::max({reach[std::min(i, j)], i, j});
+  });
+  for (Index j = 0; j < order(); ++j) {
+    columns_[j].rows = {top[j], bottom[j] - top[j] + 1};
+    if (j > 0) reach[j] = std::max(reach[j], reach[j - 1]);
+  }
+  // A first block of 1 would make the second one nearly all of a full matrix.
+  cut(reach,
+      {.sizes = {}, .first_block = order() > 0 ? reach[0] + (reach[0] + 1 == order() ? 1 : 0) : 1});
   allocate();
-  for_each_entry(dense, [&](Index i, Index j) { set(i, j, factor * dense(i, j)); });
+  const double factor = scale2(1.0, a.exponent() - exponent);
+  a.for_each([&](Index i, Index j, Complex value) {
+    set(place[i], place[j], (*this)(place[i], place[j]) + factor * value);
+  });
 }
 
 template <class S>
@@ -163,8 +184,6 @@ std::pair<Index, Index> BlockTridiagonal::bandwidths(Range range) const {
 
 template class Pieces<double>;
 template class Pieces<Complex>;
-template BlockTridiagonal::BlockTridiagonal(ConstView<double>, double);
-template BlockTridiagonal::BlockTridiagonal(ConstView<Complex>, double);
 template BlockTridiagonal::BlockTridiagonal(Index, const Pieces<double>&, Complex, const Partition&,
                                             Dropped&);
 template BlockTridiagonal::BlockTridiagonal(Index, const Pieces<Complex>&, Complex,

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "linalg/product.hpp"
+#include "linalg/original.hpp"
 #include "linalg/tolerance.hpp"
 
 namespace bt {
@@ -40,9 +40,8 @@ struct Partition {
 class BlockTridiagonal {
  public:
   BlockTridiagonal() = default;
-  // All of `dense` as one block, scaled by `factor`.
-  template <class S>
-  BlockTridiagonal(ConstView<S> dense, double factor);
+  // 2^-exponent A, with index i moved to place[i].
+  BlockTridiagonal(const Original& a, const std::vector<Index>& place, int exponent);
   // Adds `shift` to the diagonal. Drops what is negligible at the edges of the band.
   template <class S>
   BlockTridiagonal(Index n, const Pieces<S>& pieces, Complex shift, const Partition& partition,

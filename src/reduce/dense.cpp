@@ -3,8 +3,11 @@
 #include <numeric>
 
 #include "kernels/vector.hpp"
+#include "linalg/lapack.hpp"
 #include "linalg/random.hpp"
+#include "reduce/as_given.hpp"
 #include "reduce/lanczos.hpp"
+#include "structure/costs.hpp"
 #include "structure/start.hpp"
 
 namespace bt {
@@ -13,14 +16,32 @@ namespace {
 // Whether the leading half of A + sign A^H is singular, as it is if that has a rank below n / 2.
 template <class S>
 bool leading_half_is_singular(ConstView<S> a, double sign, const Scaling& scaling, double limit) {
-  const Index half = a.rows() / 2 + 1;
+  // Two small pivots are asked for, since a real skew-symmetric matrix of odd order has one.
+  const Index half = a.rows() / 2 + 2;
   const Matrix<S> corner(a.block(0, 0, half, half));
   scale2(corner, -scaling.exponent);
-  const Matrix<S> r = qr(combine<S>(1.0, corner, sign, adjoint(corner))).r;
-  for (Index j = 0; j < half; ++j) {
-    if (std::abs(r(j, j)) <= limit) return true;
-  }
-  return false;
+  const std::vector<double> pivots = lu_pivots(combine<S>(1.0, corner, sign, adjoint(corner)));
+  return std::ranges::count_if(pivots, [&](double pivot) { return pivot <= limit; }) >= 2;
+}
+
+// Whether the commutator, compressed to `size` random directions, may have the near null space that
+// a sample of that size looks for, a fifth of it. If it has, the last tenth of its pivots is small.
+template <class S>
+bool commutator_may_be_singular(ConstView<S> a, const Scaling& scaling, Index size) {
+  // Ten times the level that the search takes for nearly null, for the growth of an LU's noise.
+  constexpr double kSmallPivot = 1e-2;
+  const Matrix<S> centered(a);
+  scale2(centered, -scaling.exponent);
+  add_to_diagonal(centered, -as<S>(scaling.shift));
+  const Matrix<S> w = Random(size).matrix<S>(a.rows(), size);
+  const Matrix<S> plain = product(centered, w);
+  const Matrix<S> conjugate = inner(centered, w);
+  Matrix<S> commutator = inner(plain, plain);
+  add_product(-1.0, Op::kAdjoint, conjugate, Op::kPlain, conjugate, commutator);
+  std::vector<double> last = lu_pivots(std::move(commutator));
+  last.erase(last.begin(), last.end() - divide_up(size, 10));
+  std::ranges::sort(last);
+  return last[last.size() / 2] <= kSmallPivot * sum_squares(plain) / static_cast<double>(size);
 }
 
 // Whether A^H A - A A^H = C A - A C on a few random vectors.
@@ -61,6 +82,16 @@ std::optional<Scaling> measure(ConstView<S> a, const Context& context) {
   return Scaling{n, exponent + more, scale2(std::sqrt(sum), -more)};
 }
 
+template <class S>
+Operator<S> by_blas(ConstView<S> a, const Scaling& scaling) {
+  return {a.rows(), scaling.norm, [a, exponent = scaling.exponent](ConstView<S> v) {
+            Products<S> images{product(a, v), inner(a, v)};
+            scale2(images.plain, -exponent);
+            scale2(images.adjoint, -exponent);
+            return images;
+          }};
+}
+
 Tolerance allowing_for(Tolerance tolerance, const Structure& structure) {
   tolerance.aim = std::clamp(4 * structure.noise, tolerance.aim, 0.75 * tolerance.limit);
   return tolerance;
@@ -94,8 +125,12 @@ TiledMatrix<S>& DenseReducer<S>::work() {
 
 template <class S>
 Structure DenseReducer<S>::search(Matrix<S>& z) {
-  Structure structure = find_structure(operator_, context_);
-  if (structure.matrix_class == BLOCKTRI_CLASS_NONE && context_.max_rank == 0 && scaling_.n > 160) {
+  const auto worth_more = [&](Index size) {
+    return !costs::screens_the_search(scaling_.n) || commutator_may_be_singular(a_, scaling_, size);
+  };
+  Structure structure = find_structure(operator_, context_, worth_more);
+  if (structure.matrix_class == BLOCKTRI_CLASS_NONE && context_.max_rank == 0 &&
+      costs::looks_for_wide_line(scaling_.n)) {
     const double limit = operator_.tolerance(context_).limit;
     if (leading_half_is_singular(a_, -1, scaling_, limit) ||
         leading_half_is_singular(a_, 1, scaling_, limit)) {
@@ -185,6 +220,13 @@ Form DenseReducer<S>::reduce_as(const Structure& structure, ConstView<S> z) {
   std::optional<Form> form;
   const bool held = structure.has_curve() && context_.route != BLOCKTRI_ROUTE_LANCZOS;
   if (held) form = held_route(structure, z);
+  // With no curve the blocks are likely to grow, so a band that is as narrow already stays.
+  if (structure.matrix_class == BLOCKTRI_CLASS_ALMOST_NORMAL &&
+      context_.route != BLOCKTRI_ROUTE_LANCZOS &&
+      !grading_of(a_, scaling_.exponent, scaling_.norm).full) {
+    form = as_given(Original(a_), scaling_, structure, context_);
+    if (form->t.largest_block() > structure.bound) form.reset();
+  }
   if (!form && structure.matrix_class != BLOCKTRI_CLASS_NONE) {
     // Where a held route failed, z does not hold all of the perturbation.
     const Matrix<S> start = two_sided_start(operator_, structure, z);
@@ -192,20 +234,25 @@ Form DenseReducer<S>::reduce_as(const Structure& structure, ConstView<S> z) {
   }
   if (!form) {
     work_ = {};
-    form.emplace(scaling_, structure, context_);
-    form->t = BlockTridiagonal(a_, scale2(1.0, -scaling_.exponent));
+    form = as_given(Original(a_), scaling_, structure, context_);
   }
   if (form->t.largest_block() > 2 * structure.bound && 8 * structure.noise > form->tolerance) {
     form->structure.suggested_tolerance =
         std::pow(10.0, std::ceil(std::log10(4 * form->tolerance)));
   }
-  return std::move(*form);
+  return kept(std::move(*form));
+}
+
+template <class S>
+Form DenseReducer<S>::kept(Form form) const {
+  keep_if_needed(form, a_);
+  return form;
 }
 
 template <class S>
 Form DenseReducer<S>::classify() {
   Matrix<S> z;
-  return {scaling_, search(z), context_};
+  return kept({scaling_, search(z), context_});
 }
 
 template <class S>
@@ -224,8 +271,9 @@ std::optional<Form> DenseReducer<S>::reduce_if(
   const Index most = 2 * structure.bound;
   std::optional<Form> form;
   if (structure.has_curve()) form = held_route(structure, z);
-  return form ? std::move(form)
-              : growing_route(structure, two_sided_start(operator_, structure, z), most, -1);
+  if (!form) form = growing_route(structure, two_sided_start(operator_, structure, z), most, -1);
+  if (!form) return {};
+  return kept(std::move(*form));
 }
 
 template <class S>
@@ -258,7 +306,8 @@ Form DenseReducer<S>::reduce_almost_normal(ConstView<S> z, Index rank_of_c) {
   const Index bound = std::min(z.cols() <= 1 ? 1 : 2 * rank_of_c, scaling_.n);
   const Structure claimed{
       .matrix_class = BLOCKTRI_CLASS_ALMOST_NORMAL, .curve = {}, .rank = z.cols(), .bound = bound};
-  if (std::optional<Form> form = growing_route(claimed, z, bound, -1)) return std::move(*form);
+  if (std::optional<Form> form = growing_route(claimed, z, bound, -1))
+    return kept(std::move(*form));
   // Rounding made the blocks grow. If there is a curve, its own route holds them.
   Matrix<S> start;
   const Structure found = search(start);
@@ -275,7 +324,7 @@ Form DenseReducer<S>::reduce_from(ConstView<S> start) {
     fail(BLOCKTRI_BAD_ARGUMENT,
          "options->tolerance is below the rounding of the reduction: raise it");
   }
-  return std::move(*form);
+  return kept(std::move(*form));
 }
 
 template <class S>
@@ -305,9 +354,11 @@ Form DenseReducer<S>::block_lanczos(ConstView<S> start, bool restart) {
   structure.bound = std::min(std::max<Index>(z.cols(), 1), scaling_.n);
   Form form(scaling_, structure, context_);
   form.complete(std::move(reduction), dropped);
-  return form;
+  return kept(std::move(form));
 }
 
+template Operator<double> by_blas(ConstView<double>, const Scaling&);
+template Operator<Complex> by_blas(ConstView<Complex>, const Scaling&);
 template std::optional<Scaling> measure(ConstView<double>, const Context&);
 template std::optional<Scaling> measure(ConstView<Complex>, const Context&);
 template Matrix<double> two_sided_start(const Operator<double>&, const Structure&,

@@ -5,13 +5,14 @@
 
 namespace bt {
 
-// The largest n for which n^2 fits LAPACK's 32-bit integers.
-inline constexpr Index kLargestDenseOrder = 46340;
-
 // The norm of a matrix with finite entries, and the power of two that brings it near 1. Empty if an
 // entry is not finite.
 template <class S>
 std::optional<Scaling> measure(ConstView<S> a, const Context& context);
+
+// The scaled matrix through BLAS, which starts none of our threads. It refers to a.
+template <class S>
+Operator<S> by_blas(ConstView<S> a, const Scaling& scaling);
 
 // What to drop freely: the aim, raised to cover the noise that the search measured.
 Tolerance allowing_for(Tolerance tolerance, const Structure& structure);
@@ -41,6 +42,7 @@ class DenseReducer {
   using Route = std::function<Attempt<S>(Similarity<S>&)>;
 
   Structure search(Matrix<S>& z);
+  Form kept(Form form) const;
   Form reduce_as(const Structure& structure, ConstView<S> z);
   Form reduce_almost_normal(ConstView<S> z, Index rank_of_c);
   std::optional<Form> held_route(const Structure& structure, ConstView<S> z);

@@ -117,7 +117,23 @@ void Form::complete(Reduction<S> reduction, Dropped& loss) {
     c = Factors{Matrix<Complex>(scaling.n, 0), Matrix<Complex>(scaling.n, 0)};
   }
   // Noise that the start block left out, or a nearly singular T, can spoil the formulas.
-  if (c && !commutes(*this, *c)) c.reset();
+  adopt_c(std::exchange(c, {}));
+}
+
+void Form::adopt_c(std::optional<Factors> candidate) {
+  if (candidate && commutes(*this, *candidate)) c = std::move(candidate);
+}
+
+void Form::scale_by(int exponent) {
+  scaling.exponent += exponent;
+  if (original) original->scale_by(exponent);
+  require_in_range(scaling);
+}
+
+void Form::discard_u() {
+  if (original) private_u = std::move(u);
+  u = {};
+  u.discard();
 }
 
 const Factors& Form::require_c() const {
@@ -147,7 +163,7 @@ blocktri_report Form::report() const {
   report.c_rank = c ? c->x.cols() : -1;
   report.norm = scale2(scaling.norm, scaling.exponent);
   report.tolerance = tolerance;
-  if (route != BLOCKTRI_ROUTE_IDENTITY && scaling.norm > 0) {
+  if (!is_exact() && scaling.norm > 0) {
     // The unitary chase turns each row several times as often as the other routes do.
     const bool long_way =
         route == BLOCKTRI_ROUTE_CHASE && structure.matrix_class != BLOCKTRI_CLASS_LINE;
@@ -155,6 +171,8 @@ blocktri_report Form::report() const {
         std::hypot(dropped / scaling.norm, (long_way ? 3 : 1) * rounding_estimate(scaling.n));
   }
   report.suggested_tolerance = structure.suggested_tolerance;
+  report.keeps_matrix = original ? 1 : 0;
+  report.badly_scaled = t.order() > 0 && norm > 0 && !grading.even ? 1 : 0;
   if (structure.has_curve()) {
     std::ranges::copy(structure.curve.c, report.curve);
     report.center_re = scale2(structure.curve.center.real(), scaling.exponent);

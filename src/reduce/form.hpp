@@ -3,6 +3,7 @@
 
 #include "reduce/basis.hpp"
 #include "reduce/block_tridiagonal.hpp"
+#include "structure/grading.hpp"
 #include "structure/search.hpp"
 
 namespace bt {
@@ -39,6 +40,10 @@ struct Reduction {
   Matrix<S> coupling;
 };
 
+// All eigenvalues, in the units of A, by a way that is faster than the form and as accurate as A's
+// entries allow. It gives nothing if its own check fails.
+using Shortcut = std::function<std::optional<std::vector<Complex>>(const Context&)>;
+
 struct Form {
   Scaling scaling;
   Structure structure;  // its curve in the units of T
@@ -52,6 +57,12 @@ struct Form {
   double dropped = 0;
   double norm = 0;  // of T, which in a partial form is less than that of A
 
+  // Where T may answer worse than A itself, answers are checked against A or come from it.
+  std::optional<Original> original;
+  Grading grading;
+  std::optional<Basis> private_u;  // U after the caller gave it up, for those checks
+  Shortcut shortcut;
+
   // With no T yet: enough for the report of a classification.
   Form(const Scaling& scale, const Structure& found, const Context& context);
 
@@ -59,6 +70,17 @@ struct Form {
   template <class S>
   void complete(Reduction<S> reduction, Dropped& loss);
 
+  // Takes C if it commutes as it should.
+  void adopt_c(std::optional<Factors> candidate);
+  // Becomes the form of 2^exponent A.
+  void scale_by(int exponent);
+  void discard_u();
+
+  // Whether T has the entries of A.
+  bool is_exact() const {
+    return route == BLOCKTRI_ROUTE_IDENTITY || route == BLOCKTRI_ROUTE_PERMUTATION;
+  }
+  const Basis& basis() const { return private_u ? *private_u : u; }
   Range all() const { return {0, t.order()}; }
   double residual_limit() const { return bt::residual_limit(t.order()) * norm; }
   // Throws where no C is known.

@@ -1,6 +1,7 @@
 #include "reduce/matrix_free.hpp"
 
 #include "linalg/random.hpp"
+#include "reduce/as_given.hpp"
 #include "reduce/dense.hpp"
 #include "reduce/lanczos.hpp"
 #include "structure/start.hpp"
@@ -68,7 +69,10 @@ Form reduce_operator(Index n, const Apply<S>& apply, ConstView<S> start, Index m
   reduction.corner = corner;
   Form form(scaling, structure, context);
   form.complete(std::move(reduction), dropped);
-  if (complete) form.scaling.norm = form.norm;
+  if (!complete) return form;
+  form.scaling.norm = form.norm;
+  // Half as many products again as the reduction took.
+  keep_if_needed<S>(form, apply(Op::kPlain, identity<S>(n, n)));
   return form;
 }
 

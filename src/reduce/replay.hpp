@@ -42,10 +42,8 @@ Factor<S> replay_factor(Index first, Index sweeps, Sweeper start);
 template <class S, class Process>
 void run_process(Process& process, Index first, Basis& u, const Context& context) {
   const Index sweeps = process.sweeps();
-  if (context.keep_u) {
-    u.append(replay_factor<S>(
-        first, sweeps, [state = process](Index i, Log log) mutable { state.sweep(i, log); }));
-  }
+  u.append(replay_factor<S>(first, sweeps,
+                            [state = process](Index i, Log log) mutable { state.sweep(i, log); }));
   for (Index i = 0; i < sweeps; ++i) {
     if (i % 64 == 0) context.report("chase", abs2(ratio(i, sweeps)));
     process.sweep(i, Log());

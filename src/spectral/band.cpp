@@ -2,7 +2,8 @@
 
 namespace bt {
 
-Band::Band(const BlockTridiagonal& t, Range range, Complex center, int exponent) {
+Band::Band(const BlockTridiagonal& t, Range range, Complex center, int exponent)
+    : real_(t.is_real() && center.imag() == 0) {
   std::tie(kl_, ku_) = t.bandwidths(range);
   // The kernels are specialized for equal bandwidths.
   if (std::max(kl_, ku_) <= 2 || (std::max(kl_, ku_) == 4 && kl_ > 2))
@@ -17,27 +18,65 @@ Band::Band(const BlockTridiagonal& t, Range range, Complex center, int exponent)
   norm_ = frobenius(rows_);
 }
 
-Band::Band(ConstView<Complex> hessenberg)
-    : kl_(1), ku_(hessenberg.rows() - 1), rows_(ku_ + 2, hessenberg.rows()) {
-  for_each_entry(hessenberg, [&](Index i, Index j) {
-    if (i <= j + 1) rows_(j - i + 1, i) = -hessenberg(i, j);
+template <class S>
+Band::Band(ConstView<S> a) : real_(!kIsComplex<S>) {
+  for_each_entry(a, [&](Index i, Index j) {
+    if (a(i, j) == 0.0) return;
+    kl_ = std::max(kl_, i - j);
+    ku_ = std::max(ku_, j - i);
+  });
+  rows_ = Matrix<Complex>(kl_ + ku_ + 1, a.rows());
+  for_each_entry(a, [&](Index i, Index j) {
+    if (a(i, j) != 0.0) negated(i, j) = -a(i, j);
   });
   norm_ = frobenius(rows_);
 }
 
-double Band::residual(Op op, Complex z, const Complex* v) const {
-  const Index before = op == Op::kPlain ? kl_ : ku_;
-  const Index after = kl_ + ku_ - before;
-  double squares = 0;
+int Band::normalize() {
+  const int exponent = bt::normalize(rows_);
+  norm_ = frobenius(rows_);
+  return exponent;
+}
+
+template <class Visit>
+void Band::for_each_of_image(Op op, Complex z, const Complex* v, Visit visit) const {
   for (Index i = 0; i < order(); ++i) {
-    Complex sum = (op == Op::kPlain ? z : conj(z)) * v[i];
-    const Index end = std::min(i + after + 1, order());
-    for (Index j = std::max<Index>(i - before, 0); j < end; ++j) {
-      sum -= (op == Op::kPlain ? (*this)(i, j) : conj((*this)(j, i))) * v[j];
+    // The diagonal is formed first, as the LU forms it: z may be all but equal to it.
+    const Complex diagonal = z + negated(i, i);
+    Complex sum = (op == Op::kPlain ? diagonal : conj(diagonal)) * v[i];
+    if (op == Op::kPlain) {
+      for (Index j = columns_of(i).first; j < i; ++j) sum += negated(i, j) * v[j];
+      for (Index j = i + 1; j < columns_of(i).end(); ++j) sum += negated(i, j) * v[j];
+    } else {
+      for (Index j = std::max<Index>(i - ku_, 0); j < std::min(i + kl_ + 1, order()); ++j)
+        sum += j == i ? 0 : conj(negated(j, i)) * v[j];
     }
-    squares += abs2(sum);
+    visit(i, sum);
   }
+}
+
+double Band::residual(Op op, Complex z, const Complex* v) const {
+  double squares = 0;
+  for_each_of_image(op, z, v, [&](Index, Complex entry) { squares += abs2(entry); });
   return std::sqrt(squares);
 }
+
+void Band::subtract_image(Op op, Complex z, const Complex* v, Complex* b) const {
+  for_each_of_image(op, z, v, [&](Index i, Complex entry) { b[i] -= entry; });
+}
+
+double Band::moduli_between(const Complex* left, Complex z, const Complex* right) const {
+  double sum = 0;
+  for (Index i = 0; i < order(); ++i) {
+    double row = max_part(z) * max_part(right[i]);
+    for (Index j = columns_of(i).first; j < columns_of(i).end(); ++j)
+      row += max_part(negated(i, j)) * max_part(right[j]);
+    sum += max_part(left[i]) * row;
+  }
+  return sum;
+}
+
+template Band::Band(ConstView<double>);
+template Band::Band(ConstView<Complex>);
 
 }  // namespace bt

@@ -1,213 +1,157 @@
 #include "spectral/eigen.hpp"
 
-#include <array>
-
-#include "iterate/simultaneous.hpp"
-#include "kernels/vector.hpp"
-#include "spectral/aberth.hpp"
+#include "spectral/balanced.hpp"
+#include "spectral/condition.hpp"
 #include "spectral/inverse_iteration.hpp"
+#include "spectral/segments.hpp"
 #include "spectral/structured_qr.hpp"
+#include "structure/costs.hpp"
 
 namespace bt {
 namespace {
 
-// The methods to try on a segment, in order. LAPACK follows them.
-std::vector<int> methods_for(const Form& form, Range segment, int asked) {
-  const auto [kl, ku] = form.t.bandwidths(segment);
-  const bool line = has_structured_qr(form);
-  if (segment.size <= 2 || asked == BLOCKTRI_METHOD_LAPACK) return {};
-  if (asked == BLOCKTRI_METHOD_QR) return {asked};
-  // Even on request, Aberth's O(n^2 kl^2) is not run where it would be many times LAPACK's cost.
-  if (asked == BLOCKTRI_METHOD_ABERTH && kl > 8 && !band_is_narrow(segment.size, kl / 2, ku / 2))
-    return {};
-  if (asked == BLOCKTRI_METHOD_AUTO) {
-    // QR costs O(bandwidth) a rotation against Aberth's O(bandwidth^2) a row, but runs on one lane.
-    const bool hermitian = line && segment.first >= form.corner;
-    const bool qr_first = hermitian || (line && (kl > 2 || segment.size < 64));
-    if (qr_first && (kl <= 2 || 8 * kl <= segment.size)) return {BLOCKTRI_METHOD_QR};
-    if (!band_is_narrow(segment.size, kl, ku)) return {};
-  }
-  if (line) return {BLOCKTRI_METHOD_ABERTH, BLOCKTRI_METHOD_QR};
-  return {BLOCKTRI_METHOD_ABERTH};
-}
-
-std::optional<Approximations> by_aberth(const Form& form, Range segment, Complex mean, Index& steps,
-                                        const Context& context) {
-  const int exponent = exponent_of(Band(form.t, segment, mean).norm());
-  std::optional<Approximations> found =
-      aberth_eigenvalues(Band(form.t, segment, mean, exponent), steps, context);
-  for (Index i = 0; found && i < segment.size; ++i) {
-    found->values[i] = mean + scale2(found->values[i], exponent);
-    found->residual_bounds[i] = scale2(found->residual_bounds[i], exponent);
-  }
-  return found;
-}
-
-// Exact pairs and exactly real values. A conjugate has the same residual; a real part may not.
-Approximations symmetrized(const Approximations& found) {
-  Approximations result;
-  const std::vector<Index> partner = conjugate_partners(found.values);
-  for (Index i = 0; i < std::ssize(partner); ++i) {
-    const Complex z = found.values[i];
-    if (partner[i] == i) {
-      result.values.emplace_back(z.real());
-      result.residual_bounds.push_back(found.residual_bounds[i] + std::abs(z.imag()));
-    } else if (!std::signbit(z.imag())) {
-      result.values.insert(result.values.end(), {z, z.imag() == 0 ? z : conj(z)});
-      result.residual_bounds.insert(result.residual_bounds.end(), 2, found.residual_bounds[i]);
-    }
-  }
-  return result;
-}
-
-// The eigenvalues of a segment by one of the band methods; empty unless they pass every check.
-std::optional<std::vector<Complex>> checked_values(const Form& form, Range segment, int method,
-                                                   Index& steps, const Context& context) {
-  Complex mean = 0;
-  for (Index i = segment.first; i < segment.end(); ++i) mean += form.t(i, i);
-  mean /= static_cast<double>(segment.size);
-  // Half the limit, so that a vector can be found later for each value that passes.
-  const double limit = form.residual_limit() / 2;
-  std::optional<Approximations> found;
-  if (method == BLOCKTRI_METHOD_ABERTH) {
-    found = by_aberth(form, segment, mean, steps, context);
-  } else if (const double distance = distance_from_line(form, segment); distance <= limit) {
-    // QR is backward stable, and deflation counts each eigenvalue once.
-    if (auto values = structured_qr(form, segment, steps, context)) {
-      found = {std::move(*values), std::vector<double>(segment.size, distance)};
-    }
-  }
-  if (!found) return {};
-  if (form.t.is_real()) found = symmetrized(*found);
-
-  // Values that are each an eigenvalue of a nearby matrix, but not all of the same one, miss the
-  // trace.
-  Complex drift = 0;
-  std::vector<Complex> unproven;
-  for (Index i = 0; i < segment.size; ++i) {
-    drift += found->values[i] - mean;
-    if (!(found->residual_bounds[i] <= limit)) unproven.push_back(found->values[i]);
-  }
-  if (!(std::abs(drift) <= limit * root(segment.size))) return {};
-  if (!are_eigenvalues(form, segment, unproven, context)) return {};
-  return std::move(found->values);
-}
-
-Eigensystem by_lapack(const Form& form, Range range, bool left, bool right) {
-  if (range.size == 1) {
-    return {{form.t(range.first, range.first)},
-            identity<Complex>(1, left ? 1 : 0),
-            identity<Complex>(1, right ? 1 : 0)};
-  }
-  return form.t.is_real() ? dense_eigen(form.t.dense<double>(range, range), left, right)
-                          : dense_eigen(form.t.dense<Complex>(range, range), left, right);
-}
-
-// Solves one segment, and says in `method` how.
-Eigensystem solve_segment(const Form& form, Range segment, bool left, bool right, int& method,
-                          blocktri_outcome& outcome, const Context& context) {
-  const std::vector<int> methods = methods_for(form, segment, context.method);
-  for (const int candidate : methods) {
-    method = candidate;
-    if (auto values = checked_values(form, segment, method, outcome.steps, context)) {
-      Vectors vectors;
-      if (left || right) vectors = inverse_iteration(form, segment, *values, left, context);
-      if (vectors.first_failure < 0) {
-        return {std::move(*values), std::move(vectors.left), std::move(vectors.right)};
-      }
-    }
-    if (candidate == methods.front()) outcome.fallbacks += segment.size;
-  }
-  method = BLOCKTRI_METHOD_LAPACK;
-  if (segment.size > 64) context.report("LAPACK", ratio(segment.first, form.t.order()));
-  return by_lapack(form, segment, left, right);
-}
-
-// Real vectors for the real eigenvalues of a real form, and conjugate ones for a pair.
-void respect_conjugation(const std::vector<Complex>& values, View<Complex> vectors) {
-  for (Index j = 0; j < vectors.cols(); ++j) {
-    const View<Complex> v = vectors.columns(j, 1);
-    if (values[j].imag() == 0) {
-      // The phase that makes the real part longest keeps at least half of the vector.
-      Complex square = 0;
-      for (Index i = 0; i < v.rows(); ++i) square += v(i, 0) * v(i, 0);
-      const Complex phase = std::polar(1.0, -std::arg(square) / 2);
-      for (Index i = 0; i < v.rows(); ++i) v(i, 0) = (phase * v(i, 0)).real();
-      scale(v, 1 / frobenius(v));
-    } else if (j > 0 && values[j].imag() < 0 && values[j] == conj(values[j - 1])) {
-      for (Index i = 0; i < v.rows(); ++i) v(i, 0) = conj(vectors(i, j - 1));
-    }
-  }
-}
-
 // From T's coordinates to A's, scaled as LAPACK scales them.
 Matrix<Complex> in_basis(const Form& form, Matrix<Complex> vectors, const Context& context) {
   vectors = form.u.apply(Op::kPlain, std::move(vectors), context);
-  context.parallel(vectors.cols(), [&](Index j, Index) {
-    Complex* v = vectors.col(j);
-    Complex& largest = *std::max_element(v, v + vectors.rows(),
-                                         [](Complex a, Complex b) { return abs2(a) < abs2(b); });
-    const double length = std::sqrt(kernels::dot(vectors.rows(), v, v).real());
-    scale(vectors.columns(j, 1), conj(largest) / (std::abs(largest) * length));
-    largest.imag(0);
-  });
+  context.parallel(vectors.cols(),
+                   [&](Index j, Index) { normalize_vectors(vectors.columns(j, 1)); });
   return vectors;
 }
 
 // From a result in T's coordinates and units to what the caller wanted.
-void finish(const Form& form, Wanted wanted, Eigen& eigen, const Context& context) {
+Eigen finish(const Form& form, Wanted wanted, Eigen eigen, const Context& context) {
   if (form.t.is_real()) {
     respect_conjugation(eigen.values, eigen.left);
     respect_conjugation(eigen.values, eigen.right);
   }
-  for (Index j = 0; wanted.condition && j < eigen.right.cols(); ++j) {
-    const double overlap =
-        std::abs(kernels::dot(eigen.right.rows(), eigen.left.col(j), eigen.right.col(j)));
-    eigen.condition.push_back(std::max(1.0, 1 / overlap));
-  }
-  eigen.left = wanted.left ? in_basis(form, std::move(eigen.left), context) : Matrix<Complex>();
-  eigen.right = wanted.right ? in_basis(form, std::move(eigen.right), context) : Matrix<Complex>();
+  eigen.trim_to(wanted);
+  if (wanted.left) eigen.left = in_basis(form, std::move(eigen.left), context);
+  if (wanted.right) eigen.right = in_basis(form, std::move(eigen.right), context);
   for (Complex& value : eigen.values) value = scale2(value, form.scaling.exponent);
+  return eigen;
 }
 
-Eigen in_band(const Form& form, bool left, bool right, const Context& context) {
+// LAPACK on A: the copy that the form keeps, or a T that is A.
+template <class S>
+Eigen from_matrix(const Form& form, Wanted wanted, const Context& context) {
+  context.report("LAPACK", 0);
+  const Matrix<S> a =
+      form.original ? form.original->dense<S>() : form.t.dense<S>(form.all(), form.all());
+  Eigen eigen{balanced_eigen<S>(a, wanted.needs_left(), wanted.needs_right(), context), {}};
+  eigen.outcome.from_matrix = a.rows();
+  if (context.check_condition)
+    eigen.outcome.untrusted = count_untrusted<S>(a, eigen.values, context);
+  eigen.trim_to(wanted);
+  for (Complex& z : eigen.values)
+    z = scale2(z, form.original ? form.original->exponent() : form.scaling.exponent);
+  return eigen;
+}
+
+Eigen from_matrix(const Form& form, Wanted wanted, const Context& context) {
+  return form.t.is_real() ? from_matrix<double>(form, wanted, context)
+                          : from_matrix<Complex>(form, wanted, context);
+}
+
+Eigen from_t(const Form& form, Wanted wanted, const Context& context) {
+  Eigen eigen = in_band(form, wanted.needs_left(), wanted.needs_right(), true, context);
+  if (context.check_condition) {
+    eigen.outcome.untrusted = count_untrusted(
+        eigen.values, conditions_of(form, eigen.values, context), eigenvalue_noise(form),
+        form.tolerance > Tolerance(form.scaling.n, 0).limit);
+  }
+  return finish(form, wanted, std::move(eigen), context);
+}
+
+bool can_form_original(const Form& form) {
+  return form.original &&
+         form.scaling.n <= (form.grading.even ? costs::kLargestFormed : kLargestDenseOrder);
+}
+
+// T's eigenvalues, checked against A and corrected; or else LAPACK's.
+Eigen from_t_checked(const Form& form, Wanted wanted, const Context& context) {
+  const Index n = form.t.order();
+  Eigen eigen = in_band(form, false, false, false, context);
+  const bool solved = std::ssize(eigen.values) == n;
+  if (solved && agree_with_original(form, eigen.values, context)) {
+    Vectors vectors;
+    if (wanted.needs_left() || wanted.needs_right())
+      vectors = inverse_iteration(form, form.all(), eigen.values, wanted.needs_left(), context);
+    eigen.left = std::move(vectors.left);
+    eigen.right = std::move(vectors.right);
+    if (vectors.first_failure < 0) return finish(form, wanted, std::move(eigen), context);
+  }
+  if (!can_form_original(form) && form.route == BLOCKTRI_ROUTE_CHASE)
+    return from_t(form, wanted, context);
+  Eigen direct = from_matrix(form, wanted, context);
+  direct.outcome.steps = eigen.outcome.steps;
+  direct.outcome.fallbacks = solved ? n : eigen.outcome.fallbacks;
+  return direct;
+}
+
+// The vectors that LAPACK finds in A for the values nearest to the given ones, if those are the
+// same to working precision.
+std::optional<Eigen> chosen_from_matrix(const Form& form, std::span<const Complex> values,
+                                        Wanted wanted, const Context& context) {
+  const Eigen all = from_matrix(form, wanted, context);
+  const Index count = std::ssize(values);
+  Eigen chosen{{{values.begin(), values.end()},
+                Matrix<Complex>(all.left.rows(), wanted.left ? count : 0),
+                Matrix<Complex>(all.right.rows(), wanted.right ? count : 0)},
+               {}};
+  chosen.outcome.from_matrix = count;
+  std::vector<Complex> unused = all.values;
+  for (Index j = 0; j < count; ++j) {
+    const auto nearest =
+        std::ranges::min_element(unused, {}, [&](Complex z) { return max_part(z - values[j]); });
+    const Index i = nearest - unused.begin();
+    if (!(scale2(std::abs(std::exchange(*nearest, kInfinity) - values[j]),
+                 -form.scaling.exponent) <= form.residual_limit()))
+      return {};
+    if (wanted.left) copy(all.left.columns(i, 1), chosen.left.columns(j, 1));
+    if (wanted.right) copy(all.right.columns(i, 1), chosen.right.columns(j, 1));
+    if (wanted.condition) chosen.condition.push_back(all.condition[i]);
+  }
+  return chosen;
+}
+
+}  // namespace
+
+void Eigen::trim_to(Wanted wanted) {
+  for (Index j = 0; wanted.condition && j < right.cols(); ++j)
+    condition.push_back(
+        std::max(1.0, 1 / std::abs(kernels::dot(right.rows(), left.col(j), right.col(j)))));
+  if (!wanted.left) left = {};
+  if (!wanted.right) right = {};
+}
+
+Eigen all_eigen(const Form& form, Wanted wanted, const Context& context) {
+  if (wanted.left || wanted.right) form.u.require();
   if (context.method == BLOCKTRI_METHOD_QR && !has_structured_qr(form)) {
     fail(BLOCKTRI_NOT_AVAILABLE,
          "options->method is BLOCKTRI_METHOD_QR, which needs a complete "
          "form of BLOCKTRI_CLASS_LINE: use BLOCKTRI_METHOD_AUTO");
   }
   const Index n = form.t.order();
-  Eigen eigen;
-  eigen.left = Matrix<Complex>(n, left ? n : 0);
-  eigen.right = Matrix<Complex>(n, right ? n : 0);
-  std::array<Index, BLOCKTRI_METHOD_LAPACK + 1> solved{};
-  for (const Range& segment : form.t.segments()) {
-    int method = BLOCKTRI_METHOD_LAPACK;
-    const Eigensystem part =
-        solve_segment(form, segment, left, right, method, eigen.outcome, context);
-    solved[method] += segment.size;
-    if (solved[method] > solved[eigen.outcome.method]) eigen.outcome.method = method;
-    eigen.values.insert(eigen.values.end(), part.values.begin(), part.values.end());
-    if (left)
-      copy(part.left, eigen.left.block(segment.first, segment.first, segment.size, segment.size));
-    if (right)
-      copy(part.right, eigen.right.block(segment.first, segment.first, segment.size, segment.size));
+  const bool automatic = context.method == BLOCKTRI_METHOD_AUTO;
+  if (automatic && form.shortcut && !wanted.needs_left() && !wanted.needs_right()) {
+    if (std::optional<std::vector<Complex>> values = form.shortcut(context)) {
+      Eigen eigen{{std::move(*values), {}, {}}, {}};
+      eigen.outcome.method = BLOCKTRI_METHOD_ABERTH;
+      eigen.outcome.from_matrix = n;
+      return eigen;
+    }
   }
-  return eigen;
-}
-
-}  // namespace
-
-bool band_is_narrow(Index n, Index kl, Index ku) {
-  return n >= 24 && kl * (kl + ku) <= std::min(2 * n, 250 + n / 8) && kl <= kernels::kMostRows / 4;
-}
-
-Eigen all_eigen(const Form& form, Wanted wanted, const Context& context) {
-  if (wanted.left || wanted.right) form.u.require();
-  Eigen eigen =
-      in_band(form, wanted.left || wanted.condition, wanted.right || wanted.condition, context);
-  finish(form, wanted, eigen, context);
-  return eigen;
+  if (!form.original)
+    return form.route == BLOCKTRI_ROUTE_IDENTITY && n > costs::kTinyOrder
+               ? from_matrix(form, wanted, context)
+               : from_t(form, wanted, context);
+  // A badly scaled matrix has vectors with small entries that matter, and U would round them away.
+  const bool small_entries = !form.grading.even && (wanted.left || wanted.right);
+  const bool hopeless = small_entries || form.grading.imbalance > costs::kHopelessImbalance;
+  if (can_form_original(form) && (context.method == BLOCKTRI_METHOD_LAPACK ||
+                                  (automatic && (n <= costs::kTinyOrder || hopeless))))
+    return from_matrix(form, wanted, context);
+  return from_t_checked(form, wanted, context);
 }
 
 Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted wanted,
@@ -223,17 +167,21 @@ Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted w
     if (!(std::abs(eigen.values.back()) <= 2 * form.scaling.norm))
       refuse(std::ssize(eigen.values) - 1);
   }
-  const bool left = wanted.left || wanted.condition;
+  if (!form.grading.even && form.original && form.scaling.n <= costs::kLargestFormed &&
+      !values.empty()) {
+    if (std::optional<Eigen> chosen = chosen_from_matrix(form, values, wanted, context))
+      return std::move(*chosen);
+  }
+  const bool left = wanted.needs_left();
   Vectors vectors = inverse_iteration(form, form.all(), eigen.values, left, context);
   if (vectors.first_failure >= 0) refuse(vectors.first_failure);
   eigen.left = std::move(vectors.left);
   eigen.right = std::move(vectors.right);
-  finish(form, wanted, eigen, context);
-  return eigen;
+  return finish(form, wanted, std::move(eigen), context);
 }
 
 Eigen ritz_pairs(const Form& form, double* residuals, const Context& context) {
-  Eigen eigen = in_band(form, false, true, context);
+  Eigen eigen = in_band(form, false, true, true, context);
   const Matrix<Complex> leak =
       product(form.coupling, eigen.right.below(form.t.order() - form.coupling.cols()));
   for (Index j = 0; j < leak.cols(); ++j) {
@@ -242,8 +190,7 @@ Eigen ritz_pairs(const Form& form, double* residuals, const Context& context) {
     residuals[j] =
         scale2(std::hypot(frobenius(leak.columns(j, 1)), rounding), form.scaling.exponent);
   }
-  finish(form, {}, eigen, context);
-  return eigen;
+  return finish(form, {}, std::move(eigen), context);
 }
 
 }  // namespace bt

@@ -1,5 +1,5 @@
-// Eigenvalues and eigenvectors of a form: the method for each segment of T, its check, and its
-// fallback.
+// Eigenvalues and eigenvectors of a form: from T where that is as accurate as LAPACK, and else
+// from A itself.
 #pragma once
 
 #include <span>
@@ -13,6 +13,9 @@ struct Wanted {
   bool left = false;
   bool right = false;
   bool condition = false;
+
+  bool needs_left() const { return left || condition; }
+  bool needs_right() const { return right || condition; }
 };
 
 // Vectors have unit length and their largest entry real. For a real form, complex values come in
@@ -20,7 +23,10 @@ struct Wanted {
 // vectors.
 struct Eigen : Eigensystem {
   std::vector<double> condition;  // 1 / |y^H x|
-  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_LAPACK, 0, 0, 0, -1};
+  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_LAPACK, 0, 0, 0, -1, 0, 0};
+
+  // Takes the condition numbers from the unit vectors, then drops those that are not wanted.
+  void trim_to(Wanted wanted);
 };
 
 Eigen all_eigen(const Form& form, Wanted wanted, const Context& context);
@@ -31,8 +37,5 @@ Eigen selected_eigen(const Form& form, std::span<const Complex> values, Wanted w
 
 // The eigenvalues of a partial form's T, and |A x - z x| for their vectors x.
 Eigen ritz_pairs(const Form& form, double* residuals, const Context& context);
-
-// Whether the band algorithms beat LAPACK's on a matrix of this order and these bandwidths.
-bool band_is_narrow(Index n, Index kl, Index ku);
 
 }  // namespace bt

@@ -1,47 +1,22 @@
 #include "spectral/inverse_iteration.hpp"
 
-#include <numeric>
-
 #include "kernels/vector.hpp"
-#include "spectral/shifted.hpp"
+#include "linalg/sets.hpp"
 
 namespace bt {
 namespace {
 
-// Groups the values that are linked by steps of at most `reach`.
-std::vector<std::vector<Index>> clusters_of(std::span<const Complex> z, double reach) {
-  const Index n = std::ssize(z);
-  const auto key = [&](Index i) { return 0.8 * z[i].real() + 0.6 * z[i].imag(); };
-  std::vector<Index> order(n);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](Index i) { return std::pair(key(i), i); });
-  std::vector<Index> leader(n);
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto find = [&](Index i) {
-    while (leader[i] != i) i = leader[i] = leader[leader[i]];
-    return i;
-  };
-  for (Index a = 0; a < n; ++a) {
-    for (Index b = a + 1; b < n && key(order[b]) - key(order[a]) <= reach; ++b) {
-      if (abs2(z[order[a]] - z[order[b]]) <= reach * reach) leader[find(order[b])] = find(order[a]);
-    }
-  }
-  std::vector<std::vector<Index>> clusters(n);
-  for (const Index i : order) clusters[find(i)].push_back(i);
-  std::erase_if(clusters, [](const std::vector<Index>& members) { return members.size() < 2; });
-  return clusters;
-}
-
 // Replaces the vectors of a cluster, one after another, by ones orthogonal to their neighbours'.
 class Separator {
  public:
-  Separator(const Form& form, const Band& band, std::span<const Complex> values, double reach)
+  Separator(const Band& band, double norm, double limit, std::span<const Complex> values,
+            double reach)
       : band_(band),
         values_(values),
         reach_(reach),
-        limit_(form.residual_limit()),
+        limit_(limit),
         // At this distance a shift magnifies all of a multiple eigenvalue's vectors alike.
-        offset_(4 * kEps * form.norm / root(band.order())) {}
+        offset_(4 * kEps * norm / root(band.order())) {}
 
   void separate(ShiftedSolver& solver, std::span<const Index> cluster,
                 const Vectors& vectors) const {
@@ -120,19 +95,25 @@ Index converge(ShiftedSolver& solver, const ShiftedSystem& system, Op op, const 
 
 Vectors inverse_iteration(const Form& form, Range range, std::span<const Complex> values, bool left,
                           const Context& context) {
+  return inverse_iteration(ShiftedSystem(form.t, range, std::ssize(values), form.norm),
+                           form.t.order(), form.norm, values, left, context);
+}
+
+Vectors inverse_iteration(const ShiftedSystem& system, Index order, double norm,
+                          std::span<const Complex> values, bool left, const Context& context) {
   const Index count = std::ssize(values);
-  const ShiftedSystem system(form.t, range, count, form.norm);
+  const double limit = residual_limit(order) * norm;
   const Band& band = system.band();
-  Vectors vectors{Matrix<Complex>(range.size, left ? count : 0), random_starts(range.size, count)};
+  Vectors vectors{Matrix<Complex>(band.order(), left ? count : 0),
+                  random_starts(band.order(), count)};
   std::vector<Index> failures(count, -1);
   system.for_each_batch("eigenvectors", values, context, [&](ShiftedSolver& solver, Range batch) {
     const View<Complex> x = vectors.right.columns(batch.first, batch.size);
-    Index lane =
-        converge(solver, system, Op::kPlain, &values[batch.first], form.residual_limit(), x);
+    Index lane = converge(solver, system, Op::kPlain, &values[batch.first], limit, x);
     if (left && lane < 0) {
       const View<Complex> y = vectors.left.columns(batch.first, batch.size);
       copy(x, y);
-      lane = converge(solver, system, Op::kAdjoint, &values[batch.first], form.residual_limit(), y);
+      lane = converge(solver, system, Op::kAdjoint, &values[batch.first], limit, y);
     }
     if (lane >= 0) failures[batch.first] = batch.first + lane;
   });
@@ -141,9 +122,9 @@ Vectors inverse_iteration(const Form& form, Range range, std::span<const Complex
     return {{}, {}, *failure};
   }
 
-  const double reach = error_unit(form.t.order()) * form.norm;
+  const double reach = error_unit(order) * norm;
   const std::vector<std::vector<Index>> clusters = clusters_of(values, reach);
-  const Separator separator(form, band, values, reach);
+  const Separator separator(band, norm, limit, values, reach);
   system.for_each("clusters", std::ssize(clusters), context, [&](ShiftedSolver& solver, Index c) {
     separator.separate(solver, clusters[c], vectors);
   });
@@ -162,6 +143,33 @@ bool are_eigenvalues(const Form& form, Range range, std::span<const Complex> val
                  random_starts(range.size, batch.size));
   });
   return std::ranges::max(failures) < 0;
+}
+
+void respect_conjugation(std::span<const Complex> values, View<Complex> vectors) {
+  for (Index j = 0; j < vectors.cols(); ++j) {
+    const View<Complex> v = vectors.columns(j, 1);
+    if (values[j].imag() == 0) {
+      // The phase that makes the real part longest keeps at least half of the vector.
+      Complex square = 0;
+      for (Index i = 0; i < v.rows(); ++i) square += v(i, 0) * v(i, 0);
+      const Complex phase = std::polar(1.0, -std::arg(square) / 2);
+      for (Index i = 0; i < v.rows(); ++i) v(i, 0) = (phase * v(i, 0)).real();
+      scale(v, 1 / frobenius(v));
+    } else if (j > 0 && values[j].imag() < 0 && values[j] == conj(values[j - 1])) {
+      for (Index i = 0; i < v.rows(); ++i) v(i, 0) = conj(vectors(i, j - 1));
+    }
+  }
+}
+
+void normalize_vectors(View<Complex> vectors) {
+  for (Index j = 0; j < vectors.cols(); ++j) {
+    Complex* v = vectors.col(j);
+    Complex& largest = *std::max_element(v, v + vectors.rows(),
+                                         [](Complex a, Complex b) { return abs2(a) < abs2(b); });
+    const double length = std::sqrt(kernels::dot(vectors.rows(), v, v).real());
+    scale(vectors.columns(j, 1), conj(largest) / (std::abs(largest) * length));
+    largest.imag(0);
+  }
 }
 
 }  // namespace bt

@@ -9,6 +9,7 @@
 #include <span>
 
 #include "reduce/form.hpp"
+#include "spectral/shifted.hpp"
 
 namespace bt {
 
@@ -21,6 +22,16 @@ struct Vectors {
 // In the coordinates and units of T, on a range of whole segments.
 Vectors inverse_iteration(const Form& form, Range range, std::span<const Complex> values, bool left,
                           const Context& context);
+
+// The same for a system that is part of a matrix of this order and norm.
+Vectors inverse_iteration(const ShiftedSystem& system, Index order, double norm,
+                          std::span<const Complex> values, bool left, const Context& context);
+
+// For a real matrix: real vectors for its real eigenvalues, and conjugate ones for a pair.
+void respect_conjugation(std::span<const Complex> values, View<Complex> vectors);
+
+// As LAPACK does: to unit length, with the largest entry real.
+void normalize_vectors(View<Complex> vectors);
 
 // Whether each value is an eigenvalue within half the residual limit. Keeps no vectors.
 bool are_eigenvalues(const Form& form, Range range, std::span<const Complex> values,

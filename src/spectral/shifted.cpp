@@ -2,14 +2,13 @@
 
 #include "kernels/vector.hpp"
 #include "linalg/random.hpp"
+#include "structure/costs.hpp"
 
 namespace bt {
 namespace {
 
 using kernels::kPack;
 
-// Beyond this many diagonals the factors of a batch leave the cache, and LAPACK's blocking wins.
-constexpr Index kWidestInLanes = 64;
 // Up to this lower bandwidth, partial pivoting lets entries grow by a factor of at most 116.
 constexpr Index kWidestUnwatched = 4;
 
@@ -34,7 +33,11 @@ std::optional<BandLU> stable_lu(const Band& band, Complex z, double floor) {
 
 std::vector<Complex> signed_pivots(const Band& band, Complex z) {
   std::vector<Complex> pivots(band.order());
-  if (const std::optional<BandLU> lu = stable_lu(band, z, 0)) {
+  if (band.lower() <= 1 && band.order() > 0) {
+    HessenbergLU lu(band);
+    lu.factor(z, 0);
+    for (Index j = 0; j < band.order(); ++j) pivots[j] = lu.signed_pivot(j);
+  } else if (const std::optional<BandLU> lu = stable_lu(band, z, 0)) {
     for (Index j = 0; j < band.order(); ++j)
       pivots[j] = lu->swapped(j) ? -lu->pivot(j) : lu->pivot(j);
   } else {
@@ -46,6 +49,7 @@ std::vector<Complex> signed_pivots(const Band& band, Complex z) {
 
 ShiftedSolver::ShiftedSolver(const Band& band, bool in_lanes, double floor)
     : band_(band), in_lanes_(in_lanes), floor_(floor) {
+  if (!in_lanes && band.lower() <= 1) hessenberg_.emplace(band);
   if (!in_lanes) return;
   const kernels::BandRows rows = band.part({0, band.order()});
   factors_ = {rows.n * rows.factor_stride(), Uninitialized{}};
@@ -54,6 +58,7 @@ ShiftedSolver::ShiftedSolver(const Band& band, bool in_lanes, double floor)
 }
 
 void ShiftedSolver::factor(std::span<const Complex> shifts) {
+  if (hessenberg_) return hessenberg_->factor(shifts[0], floor_);
   qr_ = {};
   if (!in_lanes_) {
     lu_.reset();
@@ -74,6 +79,7 @@ void ShiftedSolver::factor(std::span<const Complex> shifts) {
 }
 
 void ShiftedSolver::solve(Op op, View<Complex> x) {
+  if (hessenberg_) return hessenberg_->solve(op, x.col(0));
   if (!in_lanes_) return lu_ ? lu_->solve(op, x) : qr_[0].value().solve(op, x);
   for (Index i = 0; i < x.rows(); ++i) {
     for (Index lane = 0; lane < kPack; ++lane) x_[i].set(lane, lane < x.cols() ? x(i, lane) : 0);
@@ -102,15 +108,18 @@ std::vector<double> ShiftedSolver::solve_normalized(Op op, View<Complex> x) {
 }
 
 ShiftedSystem::ShiftedSystem(const BlockTridiagonal& t, Range range, Index count, double norm)
-    : band_(t, range),
-      in_lanes_(band_.lower() + band_.upper() <= kWidestInLanes),
-      // Far below rounding, so that raising a pivot never hides that it was negligible.
-      floor_(std::max(1e-3 * kEps * norm, 1e-100)) {
-  const double lu_cost = ratio(band_.lower(), range.size) * ratio(band_.upper(), range.size);
-  if (in_lanes_ || band_.lower() < 32 || static_cast<double>(count) * lu_cost < 16) return;
-  Matrix<Complex> dense = t.dense<Complex>(range, range);
-  q_ = hessenberg(dense);
-  band_ = Band(dense);
+    : ShiftedSystem(Band(t, range), count, pivot_floor(norm)) {}
+
+ShiftedSystem::ShiftedSystem(Band band, Index count, double floor)
+    : band_(std::move(band)),
+      in_lanes_(band_.lower() + band_.upper() <= costs::kWidestInLanes),
+      floor_(floor) {
+  if (!costs::hessenberg_pays(order(), band_.lower(), band_.upper(), count)) return;
+  const auto turn = [&](auto dense) {
+    q_ = Matrix<Complex>(hessenberg(dense));
+    band_ = Band(dense);
+  };
+  band_.is_real() ? turn(band_.dense<double>()) : turn(band_.dense<Complex>());
 }
 
 Matrix<Complex> ShiftedSystem::change_basis(Op op, Matrix<Complex> b) const {
@@ -120,8 +129,7 @@ Matrix<Complex> ShiftedSystem::change_basis(Op op, Matrix<Complex> b) const {
 void ShiftedSystem::for_each(const char* stage, Index count, const Context& context,
                              const std::function<void(ShiftedSolver&, Index)>& task) const {
   Context own = context;
-  // LAPACK has threads of its own.
-  if (!in_lanes_ || order() * count < 2000) own.threads = 1;
+  if (uses_blas() || order() * count < 2000) own.threads = 1;
   std::vector<std::optional<ShiftedSolver>> solvers(own.threads);
   own.parallel(stage, count, [&](Index i, Index worker) {
     if (!solvers[worker]) solvers[worker].emplace(band_, in_lanes_, floor_);

@@ -1,6 +1,6 @@
 // Solves with zI - T for many shifts z. A narrow band takes a batch of shifts in SIMD lanes, at
-// O(n) each. A wide one goes to LAPACK shift by shift, in Hessenberg form if there are enough to
-// pay. A shift at which the LU's entries grow is factored again by QR.
+// O(n) each. A wide one goes to LAPACK shift by shift, or into Hessenberg form if there are enough
+// to pay. A shift at which the LU's entries grow is factored again by QR.
 #pragma once
 
 #include <array>
@@ -10,6 +10,7 @@
 #include "linalg/context.hpp"
 #include "linalg/lapack.hpp"
 #include "spectral/band_qr.hpp"
+#include "spectral/hessenberg_lu.hpp"
 
 namespace bt {
 
@@ -36,6 +37,7 @@ class ShiftedSolver {
   Buffer<kernels::Lanes> x_;
   Buffer<kernels::Lanes> scratch_;
   std::optional<BandLU> lu_;
+  std::optional<HessenbergLU> hessenberg_;
   std::array<std::optional<BandQR>, kernels::kPack> qr_;  // for the shifts whose LU grew
 };
 
@@ -43,9 +45,14 @@ class ShiftedSystem {
  public:
   // For about `count` shifts on a range of whole segments; `norm` is that of all of T.
   ShiftedSystem(const BlockTridiagonal& t, Range range, Index count, double norm);
+  // Pivots of modulus below `floor` are raised to it.
+  ShiftedSystem(Band band, Index count, double floor);
 
   const Band& band() const { return band_; }
   Index order() const { return band_.order(); }
+  bool is_turned() const { return !q_.empty(); }
+  // Whether its solves call BLAS, which has threads of its own.
+  bool uses_blas() const { return !in_lanes_ && band_.lower() > 1; }
   double floor() const { return floor_; }
 
   // Between the coordinates of T and those of band(): op plain leads to T's.

@@ -274,7 +274,8 @@ Index block_bound(int matrix_class, Index rank) {
 }
 
 template <class S>
-Structure find_structure(const Operator<S>& a, const Context& context) {
+Structure find_structure(const Operator<S>& a, const Context& context,
+                         const std::function<bool(Index)>& worth_more) {
   if (a.norm == 0) return on_real_axis();
   Search search = search_for(a, context);
   const Index max_rank = std::min(context.max_rank > 0 ? context.max_rank : kDefaultMaxRank, a.n);
@@ -284,6 +285,7 @@ Structure find_structure(const Operator<S>& a, const Context& context) {
     context.report("search", ratio(size, last + 1));
     search.examine(draw_sample(a, size));
     if (search.found() || size >= last) return search.result();
+    if (size == kFirstSample && worth_more && !worth_more(last)) return search.result();
   }
 }
 
@@ -322,8 +324,10 @@ Structure fit_claim(const Operator<S>& a, int kind, ConstView<S> z, const Contex
   return {.curve = {}, .claim_rejected = !ambiguous};
 }
 
-template Structure find_structure(const Operator<double>&, const Context&);
-template Structure find_structure(const Operator<Complex>&, const Context&);
+template Structure find_structure(const Operator<double>&, const Context&,
+                                  const std::function<bool(Index)>&);
+template Structure find_structure(const Operator<Complex>&, const Context&,
+                                  const std::function<bool(Index)>&);
 template Structure find_wide_line(const Operator<double>&, const Context&);
 template Structure find_wide_line(const Operator<Complex>&, const Context&);
 template Structure fit_claim(const Operator<double>&, int, ConstView<double>, const Context&);

@@ -28,8 +28,10 @@ inline Structure on_real_axis() {
 // The theorems' largest block for a class and a rank.
 Index block_bound(int matrix_class, Index rank);
 
+// If the first sample shows nothing, `worth_more` is asked once, with the size of the largest.
 template <class S>
-Structure find_structure(const Operator<S>& a, const Context& context);
+Structure find_structure(const Operator<S>& a, const Context& context,
+                         const std::function<bool(Index)>& worth_more = {});
 
 // Only whether A is Hermitian or skew-Hermitian, with a shift, plus a rank of up to n / 2. O(n^3).
 template <class S>

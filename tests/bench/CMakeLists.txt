@@ -1,3 +1,4 @@
 find_package(benchmark REQUIRED)
-add_executable(bench main.cpp awkward.cpp jobs.cpp)
+file(GLOB jobs CONFIGURE_DEPENDS *.cpp)
+add_executable(bench ${jobs})
 target_link_libraries(bench PRIVATE test_support blocktri_files benchmark::benchmark ${CMAKE_DL_LIBS})

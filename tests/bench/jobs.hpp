@@ -35,6 +35,13 @@ Timing polynomial_roots(const Input& input);      // against zgeev on the compan
 Timing doubling(const Input& input);              // eigenvalues of a form; the peer is the order 2n
 Timing aberth_against_qr(const Input& input);  // eigenvalues of a form; the peer is structured QR
 
+// Inputs without structure to gain from, against what their users call today.
+Timing band_solves(const Input& input);       // 2000 shifts with the reduction, against zgbsv
+Timing quadratic(const Input& input);         // reduce_companion and eigenvalues, against dgeev
+Timing sparse_companion(const Input& input);  // blocktri_dgeev, against dgeev
+Timing unstructured(const Input& input);      // as `blocktri eig` calls the library, against geev
+Timing unstructured_response(const Input& input);  // 2000 shifts; the peer is the order 2n
+
 double zgemm_gflops();
 
 }  // namespace test

@@ -1,6 +1,6 @@
 // Times blocktri beside LAPACK in one process. The groups are headline (the default), form, driver,
-// awkward, order and rank; choose with --benchmark_filter. A last argument names a folder for the
-// plots.
+// awkward, everyday, order and rank; choose with --benchmark_filter. A last argument names a folder
+// for the plots.
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
 #include <fmt/core.h>
@@ -92,6 +92,15 @@ void add_all() {
   for (const Index k : {1, 2, 4})
     add("form", "aberth-qr", aberth_against_qr, {"hermitian", 2000, k});
   for (const char* kind : kKinds) add("form", "diagonal", diagonal_eigenvalues, {kind, 20000});
+  add("everyday", "band", band_solves, {"random", 600});
+  add("everyday", "quadratic", quadratic, {"real", 160});
+  add("everyday", "companion", sparse_companion, {"sparse", 400});
+  for (const Index n : {200, 400, 600}) {
+    for (const char* kind : {"real", "complex"})
+      add("everyday", "eigenvalues", unstructured, {kind, n});
+  }
+  add("everyday", "response", unstructured_response, {"complex", 300});
+
   add_drivers(false);
   add_drivers(true);
   for (const char* kind : kKinds) {

@@ -16,6 +16,16 @@ bool register_test(const char* name, void (*body)()) noexcept;
 // many times slower, and those runs take the same tests at smaller sizes.
 Index sized(Index full, Index quick);
 
+// Options that keep the outcome.
+struct Recorded : Options {
+  explicit Recorded(int how = BLOCKTRI_METHOD_AUTO) {
+    seen.size = sizeof seen;
+    outcome = &seen;
+    method = how;
+  }
+  blocktri_outcome seen{};
+};
+
 // Names the case that the checks after it belong to.
 void now_testing(const std::string& label);
 

@@ -28,6 +28,7 @@ const BLOCKTRI_ROUTE_CMV = 3
 const BLOCKTRI_ROUTE_TWO_SIDED = 4
 const BLOCKTRI_ROUTE_CHASE = 5
 const BLOCKTRI_ROUTE_IDENTITY = 6
+const BLOCKTRI_ROUTE_PERMUTATION = 7
 const BLOCKTRI_METHOD_AUTO = 0
 const BLOCKTRI_METHOD_ABERTH = 1
 const BLOCKTRI_METHOD_QR = 2
@@ -40,16 +41,18 @@ const BLOCKTRI_ROW_MAJOR = 101
 const BLOCKTRI_COL_MAJOR = 102
 
 Base.@kwdef struct blocktri_outcome
-    size::Int64 = 48
+    size::Int64 = 64
     method::Int64 = 0
     fallbacks::Int64 = 0
     steps::Int64 = 0
     singular_count::Int64 = 0
     first_singular::Int64 = 0
+    from_matrix::Int64 = 0
+    untrusted::Int64 = 0
 end
 
 Base.@kwdef struct blocktri_options
-    size::Int64 = 80
+    size::Int64 = 88
     tolerance::Float64 = 0
     route::Int64 = 0
     method::Int64 = 0
@@ -59,10 +62,11 @@ Base.@kwdef struct blocktri_options
     progress::Ptr{Cvoid} = C_NULL
     progress_data::Ptr{Cvoid} = C_NULL
     outcome::Ptr{blocktri_outcome} = C_NULL
+    check_condition::Int64 = 0
 end
 
 Base.@kwdef struct blocktri_report
-    size::Int64 = 224
+    size::Int64 = 240
     n::Int64 = 0
     columns::Int64 = 0
     is_real::Int64 = 0
@@ -85,6 +89,8 @@ Base.@kwdef struct blocktri_report
     center_re::Float64 = 0
     center_im::Float64 = 0
     scale::Float64 = 0
+    keeps_matrix::Int64 = 0
+    badly_scaled::Int64 = 0
 end
 
 Base.@kwdef struct blocktri_qr_state

@@ -1,0 +1,20 @@
+// What a form owes to the matrix as the caller wrote it: its zeros, and its entries.
+#pragma once
+
+#include "reduce/form.hpp"
+
+namespace bt {
+
+// The form that only sets the uncoupled parts of A apart, and cuts each into the smallest blocks
+// that its band allows. Nothing is dropped.
+Form as_given(const Original& a, const Scaling& scaling, const Structure& structure,
+              const Context& context);
+
+// Keeps a copy of A in the form, unless T answers as well as A would.
+template <class S>
+void keep_if_needed(Form& form, ConstView<S> a);
+
+// Keeps a compact input, which costs next to nothing.
+void keep(Form& form, Original a);
+
+}  // namespace bt
