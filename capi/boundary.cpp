@@ -125,10 +125,29 @@ Context context_of(const blocktri_options* given) {
 
 const Form& form_of(const blocktri_form* form) {
   require_pointer("form", form);
-  return form->form;
+  return form->get();
 }
 
 }  // namespace bt::capi
+
+blocktri_form::blocktri_form(bt::Index n, bt::Shortcut values, Make make,
+                             const bt::Context& context)
+    : order(n), shortcut(std::move(values)), make_(std::move(make)), context_(context) {
+  context_.team = nullptr;
+}
+
+const bt::Form& blocktri_form::get() const {
+  if (!make_) return *form_;  // NOLINT(bugprone-unchecked-optional-access): made with the handle
+  const std::lock_guard lock(making_);
+  if (!form_) {
+    bt::Context context = context_;
+    context.team = bt::make_team();
+    bt::Form made = make_(context);
+    if (!context.keep_u) made.discard_u();
+    form_ = std::move(made);
+  }
+  return *form_;
+}
 
 const char* blocktri_version(void) { return BLOCKTRI_VERSION_STRING; }
 const char* blocktri_simd_target(void) { return bt::kernels::target_name(); }

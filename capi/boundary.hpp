@@ -5,11 +5,27 @@
 
 #include <cstring>
 #include <memory>
+#include <mutex>
 
 #include "reduce/dense.hpp"
 
+// A form, or what it takes to make one when it is first needed.
 struct blocktri_form {
-  bt::Form form;
+  using Make = std::function<bt::Form(const bt::Context&)>;
+
+  explicit blocktri_form(bt::Form made) : order(made.t.order()), form_(std::move(made)) {}
+  blocktri_form(bt::Index n, bt::Shortcut values, Make make, const bt::Context& context);
+
+  const bt::Form& get() const;
+
+  const bt::Index order;
+  const bt::Shortcut shortcut;  // set only if the form was put off
+
+ private:
+  Make make_;
+  bt::Context context_;
+  mutable std::mutex making_;
+  mutable std::optional<bt::Form> form_;
 };
 
 namespace bt::capi {
@@ -130,6 +146,22 @@ View<S> output(const char* name, S* data, Index count) {
   return output(name, data, count, 1, std::max<Index>(count, 1));
 }
 
+// With a coarser tolerance of their own, callers ask for the answers of T.
+inline Form with_shortcut(Form form, Shortcut shortcut) {
+  if (form.original || form.tolerance <= Tolerance(form.scaling.n, 0).limit)
+    form.shortcut = std::move(shortcut);
+  return form;
+}
+
+inline std::unique_ptr<blocktri_form> handle_for(Form form, const Context& context) {
+  if (!context.keep_u) form.discard_u();
+  return std::make_unique<blocktri_form>(std::move(form));
+}
+inline std::unique_ptr<blocktri_form> handle_for(std::unique_ptr<blocktri_form> made,
+                                                 const Context& /*context*/) {
+  return made;
+}
+
 // Runs make(context) and hands its form to the caller.
 template <class Make>
 int make_form(const blocktri_options* options, blocktri_form** handle, Make make) noexcept {
@@ -137,8 +169,7 @@ int make_form(const blocktri_options* options, blocktri_form** handle, Make make
     require_pointer("form", static_cast<void*>(handle));
     *handle = nullptr;
     const Context context = context_of(options);
-    auto made = std::make_unique<blocktri_form>(blocktri_form{make(context)});
-    if (!context.keep_u) made->form.discard_u();
+    std::unique_ptr<blocktri_form> made = handle_for(make(context), context);
     context.report("done", 1);
     *handle = made.release();
   });

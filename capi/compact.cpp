@@ -3,15 +3,20 @@
 
 #include "boundary.hpp"
 #include "driver/companion.hpp"
+#include "driver/diagonal.hpp"
 #include "reduce/matrix_free.hpp"
+#include "structure/costs.hpp"
+#include "structure/start.hpp"
 
 namespace bt::capi {
 namespace {
 
-// With a tolerance of their own, callers ask for the answers of T, and the form keeps no A.
-Form with_shortcut(Form form, Shortcut shortcut) {
-  if (form.original) form.shortcut = std::move(shortcut);
-  return form;
+// Whether a reduction can be put off: nobody is watching it, and it would refuse nothing. `size` is
+// the base-2 logarithm of the largest entries.
+bool may_wait(Index n, double size, const Context& context) {
+  constexpr double kSafeSize = 900;
+  return n >= costs::kSmallestDeferred && n <= kLargestDenseOrder && std::abs(size) < kSafeSize &&
+         context.progress == nullptr && context.tolerance == 0;
 }
 
 template <class S>
@@ -21,8 +26,18 @@ int reduce_diagonal(Index n, Index k, const S* d, const S* x, Index ldx, const S
     require_size("n", n);
     require_size("k", k);
     Matrix<S> diagonal = input("d", d, n);
-    const Matrix<S> left = input("x", x, n, k, ldx);
-    return bt::reduce_diagonal<S>(std::move(diagonal), left, input("y", y, n, k, ldy), context);
+    Matrix<S> left = input("x", x, n, k, ldx);
+    Matrix<S> right = input("y", y, n, k, ldy);
+    Shortcut shortcut =
+        diagonal_shortcut({d, d + n}, Matrix<Complex>(left), Matrix<Complex>(right));
+    const double size = std::max(std::log2(largest_part(diagonal)), log2_of_term<S>(left, right));
+    auto make = [diagonal = std::move(diagonal), left = std::move(left),
+                 right = std::move(right)](const Context& later) {
+      return bt::reduce_diagonal<S>(diagonal, left, right, later);
+    };
+    if (shortcut && may_wait(n, size, context))
+      return std::make_unique<blocktri_form>(n, std::move(shortcut), std::move(make), context);
+    return handle_for(with_shortcut(make(context), std::move(shortcut)), context);
   });
 }
 
@@ -32,8 +47,15 @@ int reduce_arrow(Index n, const S* d, const S* row, const S* column,
   return make_form(options, form, [&](const Context& context) {
     require_size("n", n);
     const Index border = std::max<Index>(n - 1, 0);
-    return bt::reduce_arrow<S>(input("d", d, n), input("row", row, border),
-                               input("column", column, border), context);
+    Form made = bt::reduce_arrow<S>(input("d", d, n), input("row", row, border),
+                                    input("column", column, border), context);
+    Matrix<Complex> x(n, 2);
+    Matrix<Complex> y(n, 2);
+    for (Index i = 1; i < n; ++i)
+      std::tie(x(i, 0), y(i, 1)) = std::pair(column[i - 1], conj(row[i - 1]));
+    if (n > 0) x(0, 1) = y(0, 0) = 1;
+    return with_shortcut(std::move(made),
+                         diagonal_shortcut({d, d + n}, std::move(x), std::move(y)));
   });
 }
 

@@ -29,8 +29,7 @@ int reduce(Index n, const S* a, Index lda, const blocktri_options* options, bloc
   return make_form(options, form, [&](const Context& context) {
     const ConstView<S> matrix = square("a", n, a, lda);
     Form made = reducer("a", matrix, context).reduce();
-    if (made.original) made.shortcut = shortcut_for(matrix);
-    return made;
+    return with_shortcut(std::move(made), shortcut_for(matrix));
   });
 }
 

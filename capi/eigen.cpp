@@ -1,32 +1,9 @@
 // Entry points for eigenvalues and eigenvectors.
-#include "spectral/eigen.hpp"
-
-#include "boundary.hpp"
+#include "answers.hpp"
 #include "driver/driver.hpp"
 
 namespace bt::capi {
 namespace {
-
-// The caller's optional arrays for `count` vectors.
-struct Outputs {
-  Wanted wanted;
-  View<Complex> left;
-  View<Complex> right;
-  double* condition;
-
-  Outputs(Index n, Index count, Complex* vl, Index ldvl, Complex* vr, Index ldvr, double* numbers)
-      : wanted{vl != nullptr, vr != nullptr, numbers != nullptr}, condition(numbers) {
-    if (wanted.left) left = output("vl", vl, n, count, ldvl);
-    if (wanted.right) right = output("vr", vr, n, count, ldvr);
-  }
-
-  void write(const Eigen& eigen, const blocktri_options* options) const {
-    copy(eigen.left, left);
-    copy(eigen.right, right);
-    std::ranges::copy(eigen.condition, condition);
-    write_outcome(options, eigen.outcome);
-  }
-};
 
 bool job(const char* name, char letter) {
   if (std::string_view("NnVv").find(letter) == std::string_view::npos) {
@@ -87,13 +64,15 @@ int blocktri_eigen(const blocktri_form* form, const blocktri_options* options, b
                    blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr,
                    double* condition) {
   return capi::guarded([&] {
-    const bt::Form& reduced = capi::form_of(form);
-    capi::output("w", w, reduced.t.order());
-    const capi::Outputs outputs(reduced.scaling.n, reduced.t.order(), vl, ldvl, vr, ldvr,
-                                condition);
-    const bt::Eigen eigen = all_eigen(reduced, outputs.wanted, capi::context_of(options));
-    std::ranges::copy(eigen.values, w);
-    outputs.write(eigen, options);
+    capi::require_pointer("form", form);
+    capi::output("w", w, form->order);
+    const capi::Outputs outputs(form->shortcut ? form->order : form->get().scaling.n, form->order,
+                                vl, ldvl, vr, ldvr, condition);
+    const bt::Context context = capi::context_of(options);
+    std::optional<bt::Eigen> eigen = by_shortcut(form->shortcut, outputs.wanted, context);
+    if (!eigen) eigen = all_eigen(form->get(), outputs.wanted, context);
+    std::ranges::copy(eigen->values, w);
+    outputs.write(*eigen, options);
   });
 }
 

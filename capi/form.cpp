@@ -108,6 +108,8 @@ int blocktri_get_report(const blocktri_form* form, blocktri_report* report) {
   });
 }
 
+int64_t blocktri_order(const blocktri_form* form) { return form == nullptr ? -1 : form->order; }
+
 int64_t blocktri_block_count(const blocktri_form* form) {
   int64_t count = -1;
   capi::guarded([&] { count = std::ssize(capi::form_of(form).t.blocks()); });

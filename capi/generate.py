@@ -22,9 +22,9 @@ SCALARS = {
     "blocktri_complex": ("complex(c_double_complex)", "ComplexF64"),
 }
 CALLBACKS = {"blocktri_progress", "blocktri_zoperator", "blocktri_doperator"}
-OPAQUE = {"void", "blocktri_form", "blocktri_qr"}
+OPAQUE = {"void", "blocktri_form", "blocktri_model", "blocktri_qr"}
 # Pointers that may be NULL, which Fortran passes by leaving the argument out.
-OPTIONAL = {"options", "vl", "vr", "condition", "errors", "shift"}
+OPTIONAL = {"options", "vl", "vr", "condition", "errors", "shift", "gain", "damping"}
 
 
 @dataclass

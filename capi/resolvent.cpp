@@ -1,30 +1,8 @@
 // Entry points for functions of sI - A.
-#include "spectral/resolvent.hpp"
-
-#include "boundary.hpp"
+#include "answers.hpp"
 
 namespace bt::capi {
 namespace {
-
-template <class S>
-std::vector<Complex> shifts_of(Index count, const S* shifts) {
-  require_size("count", count);
-  return values("shifts", shifts, count);
-}
-
-void report_hits(const ShiftOutcome& found, const std::vector<Complex>& shifts,
-                 const blocktri_options* options) {
-  const std::vector<Index>& hits = found.singular;
-  blocktri_outcome outcome{};
-  outcome.from_matrix = found.from_matrix;
-  outcome.singular_count = std::ssize(hits);
-  outcome.first_singular = hits.empty() ? -1 : hits[0];
-  write_outcome(options, outcome);
-  if (hits.empty()) return;
-  fail(BLOCKTRI_SINGULAR, "shifts[", hits[0], "] = ", shifts[hits[0]], " hits an eigenvalue (",
-       hits.size(), " of ", shifts.size(),
-       " shifts do): those results are NaN, the others are valid");
-}
 
 template <class S>
 int solve(const blocktri_form* handle, int adjoint, int reduced, Index nrhs, const S* b, Index ldb,

@@ -2,6 +2,7 @@
 #include "roots/roots.hpp"
 
 #include "boundary.hpp"
+#include "model/matrix_polynomial.hpp"
 
 namespace bt::capi {
 namespace {
@@ -37,6 +38,24 @@ int roots(Index degree, const S* coefficients, int basis, const blocktri_options
   return rootsx(degree, coefficients, basis, options, values, nullptr, count);
 }
 
+template <class S>
+int polyeig(Index degree, Index p, const S* coefficients, Index ld, const blocktri_options* options,
+            Complex* w, Index* count) {
+  return guarded([&] {
+    require_size("degree", degree);
+    require_dense_order("p", p);
+    require_dense_order("p * degree", p * degree);
+    require_pointer("count", count);
+    output("w", w, p * degree);
+    const Context context = context_of(options);
+    const Matrix<S> all = input("coefficients", coefficients, p, p * (degree + 1), ld);
+    std::vector<Matrix<S>> blocks;
+    for (Index first = 0; first < all.cols(); first += p)
+      blocks.emplace_back(all.columns(first, p));
+    *count = std::ranges::copy(polynomial_eigen(blocks, false, context).values, w).out - w;
+  });
+}
+
 }  // namespace
 }  // namespace bt::capi
 
@@ -60,4 +79,14 @@ int blocktri_drootsx(int64_t degree, const double* coefficients, int basis,
                      const blocktri_options* options, blocktri_complex* roots, double* errors,
                      int64_t* count) {
   return capi::rootsx(degree, coefficients, basis, options, roots, errors, count);
+}
+
+int blocktri_zpolyeig(int64_t degree, int64_t p, const blocktri_complex* coefficients,
+                      int64_t ldcoefficients, const blocktri_options* options, blocktri_complex* w,
+                      int64_t* count) {
+  return bt::capi::polyeig(degree, p, coefficients, ldcoefficients, options, w, count);
+}
+int blocktri_dpolyeig(int64_t degree, int64_t p, const double* coefficients, int64_t ldcoefficients,
+                      const blocktri_options* options, blocktri_complex* w, int64_t* count) {
+  return bt::capi::polyeig(degree, p, coefficients, ldcoefficients, options, w, count);
 }

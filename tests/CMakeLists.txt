@@ -19,7 +19,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_library(test_suite STATIC support/suite.cpp)
 target_link_libraries(test_suite PUBLIC test_support PkgConfig::CMOCKA)
 
-foreach(suite reduce paper interface eigen resolvent forward compact roots faults threads)
+foreach(suite reduce paper interface eigen resolvent forward compact roots models structures faults threads)
   add_executable(test_${suite} test_${suite}.cpp)
   target_link_libraries(test_${suite} PRIVATE test_suite)
   add_test(NAME ${suite} COMMAND test_${suite})
@@ -50,7 +50,7 @@ set_tests_properties(julia PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT BLOCKTRI_L
 # Every kernel again on each lesser instruction set. One that the processor lacks runs as its best.
 foreach(target AVX2 SSE4 portable)
   add_test(NAME simd_${target} COMMAND sh -c
-    "$<TARGET_FILE:blocktri_command> --version && for suite in reduce eigen resolvent compact roots; do ./test_$suite || exit; done && ./properties 300")
+    "$<TARGET_FILE:blocktri_command> --version && for suite in reduce eigen resolvent compact roots models; do ./test_$suite || exit; done && ./properties 300")
   set_tests_properties(simd_${target} PROPERTIES LABELS simd
                        ENVIRONMENT "BLOCKTRI_SIMD=${target};BLOCKTRI_TEST_QUICK=1")
 endforeach()

@@ -29,14 +29,15 @@ class Case {
   std::string label;
 
   void run() {
-    const Index kind = random_.below(20);
+    const Index kind = random_.below(23);
     if (kind < 3) return roots();
     if (kind < 4) {
       // The drivers look for structure only in larger matrices.
       if (random_.one_in(8)) n_ = 170 + random_.below(70);
       return driver(matrix().a());
     }
-    const Form form = kind < 9 ? compact() : dense();
+    if (kind < 7) return model();
+    const Form form = kind < 11 ? compact() : dense();
     const FormRatios ratios = form_ratios(a_, form);
     if (slack_ == 1) record("residual of the form", ratios.residual, kAllowed);
     require(ratios.residual <= slack_ * kAllowed, "more than the tolerance was dropped");
@@ -318,6 +319,26 @@ class Case {
       record("eigenvectors", vector_ratio(a_, w, vr, false), kAllowed);
     }
     check_values(w);
+  }
+
+  void model() {
+    const bool is_dense = random_.one_in(3);
+    // Smaller dense models go straight to LAPACK.
+    if (is_dense) n_ += 30 * random_.below(3);
+    label += fmt::format("model, dense {}, n = {}, k = {}, ", is_dense, n_, k_);
+    const Values d = is_dense ? Values() : points();
+    const Problem p = is_dense ? matrix() : term(diagonal(d));
+    const Dense gain = random_.one_in(3) ? identity(k_) : random_.matrix(k_, k_);
+    a_ = plus(p.normal, outer(times(p.x, gain), p.y));
+    const blocktri::Model made =
+        is_dense ? blocktri::model(p.normal.view(), p.x.view(), p.y.view(), options_)
+                 : blocktri::model_diagonal(d, p.x.view(), p.y.view(), options_);
+    check_values(made.eigenvalues(gain, options_));
+    const blocktri::Eigen eigen = made.eigen(gain, {true, true, true}, options_);
+    record("eigenvectors",
+           std::max(vector_ratio(a_, eigen.values, eigen.right, false),
+                    vector_ratio(a_, eigen.values, eigen.left, true)),
+           kAllowed);
   }
 
   void roots() {

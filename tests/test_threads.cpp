@@ -25,6 +25,8 @@ struct Callers {
   std::vector<Dense> matrices;
   std::vector<Values> serial;
   std::unique_ptr<Form> shared;
+  std::unique_ptr<blocktri::Model> model;
+  Values branches;
   std::atomic<int> agreed = 0;
 
   Callers() {
@@ -35,12 +37,17 @@ struct Callers {
       serial.push_back(answers(reduce(matrices.back())));
     }
     shared = std::make_unique<Form>(reduce(matrices[1]));
+    const Dense x = random.matrix(300, 2);
+    model = std::make_unique<blocktri::Model>(
+        blocktri::model_diagonal(entries(random.matrix(300, 1)), x.view(), x.view()));
+    branches = entries(model->sweep({1, 1.1}));
   }
 
   void run(int i) {
     blocktri_form* none = nullptr;
     blocktri_zreduce(-1 - i, nullptr, 1, nullptr, &none);
-    const bool same = answers(reduce(matrices[i])) == serial[i] && answers(*shared) == serial[1];
+    const bool same = answers(reduce(matrices[i])) == serial[i] && answers(*shared) == serial[1] &&
+                      entries(model->sweep({1, 1.1})) == branches;
     const bool own_message =
         std::string(blocktri_error_message()).starts_with(fmt::format("n is {}", -1 - i));
     agreed += same && own_message ? 1 : 0;

@@ -36,6 +36,11 @@ module blocktri_abi
   integer(c_int), parameter :: BLOCKTRI_METHOD_ABERTH = 1
   integer(c_int), parameter :: BLOCKTRI_METHOD_QR = 2
   integer(c_int), parameter :: BLOCKTRI_METHOD_LAPACK = 3
+  integer(c_int), parameter :: BLOCKTRI_MODEL_DIAGONAL = 0
+  integer(c_int), parameter :: BLOCKTRI_MODEL_BAND = 1
+  integer(c_int), parameter :: BLOCKTRI_MODEL_LAPACK = 2
+  integer(c_int), parameter :: BLOCKTRI_MODEL_STRUCTURE = 3
+  integer(c_int), parameter :: BLOCKTRI_MODEL_DIRECT = 4
   integer(c_int), parameter :: BLOCKTRI_MONOMIAL = 0
   integer(c_int), parameter :: BLOCKTRI_CHEBYSHEV = 1
   integer(c_int), parameter :: BLOCKTRI_QR_FROM_BLOCKS = 0
@@ -94,6 +99,20 @@ module blocktri_abi
     real(c_double) :: scale = 0
     integer(c_int64_t) :: keeps_matrix = 0
     integer(c_int64_t) :: badly_scaled = 0
+  end type
+
+  type, bind(c) :: blocktri_model_report
+    integer(c_int64_t) :: size = 88
+    integer(c_int64_t) :: n = 0
+    integer(c_int64_t) :: k = 0
+    integer(c_int64_t) :: room = 0
+    integer(c_int64_t) :: is_real = 0
+    integer(c_int64_t) :: route = 0
+    integer(c_int64_t) :: rigid_modes = 0
+    integer(c_int64_t) :: massless_modes = 0
+    integer(c_int64_t) :: damper_rank = 0
+    real(c_double) :: alpha = 0
+    real(c_double) :: beta = 0
   end type
 
   type, bind(c) :: blocktri_qr_state
@@ -395,6 +414,11 @@ module blocktri_abi
       type(c_ptr), value :: form
       type(blocktri_report), intent(inout) :: report
     end function
+    function blocktri_order(form) bind(c)
+      import
+      integer(c_int64_t) :: blocktri_order
+      type(c_ptr), value :: form
+    end function
     function blocktri_block_count(form) bind(c)
       import
       integer(c_int64_t) :: blocktri_block_count
@@ -675,6 +699,189 @@ module blocktri_abi
       type(blocktri_options), intent(in), optional :: options
       real(c_double), intent(inout) :: sigma(*)
     end function
+    function blocktri_zmodel_diagonal(n, k, d, x, ldx, y, ldy, options, model) bind(c)
+      import
+      integer(c_int) :: blocktri_zmodel_diagonal
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: k
+      complex(c_double_complex), intent(in) :: d(*)
+      complex(c_double_complex), intent(in) :: x(*)
+      integer(c_int64_t), value :: ldx
+      complex(c_double_complex), intent(in) :: y(*)
+      integer(c_int64_t), value :: ldy
+      type(blocktri_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: model
+    end function
+    function blocktri_dmodel_diagonal(n, k, d, x, ldx, y, ldy, options, model) bind(c)
+      import
+      integer(c_int) :: blocktri_dmodel_diagonal
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: k
+      real(c_double), intent(in) :: d(*)
+      real(c_double), intent(in) :: x(*)
+      integer(c_int64_t), value :: ldx
+      real(c_double), intent(in) :: y(*)
+      integer(c_int64_t), value :: ldy
+      type(blocktri_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: model
+    end function
+    function blocktri_zmodel(n, k, a, lda, x, ldx, y, ldy, options, model) bind(c)
+      import
+      integer(c_int) :: blocktri_zmodel
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: k
+      complex(c_double_complex), intent(in) :: a(*)
+      integer(c_int64_t), value :: lda
+      complex(c_double_complex), intent(in) :: x(*)
+      integer(c_int64_t), value :: ldx
+      complex(c_double_complex), intent(in) :: y(*)
+      integer(c_int64_t), value :: ldy
+      type(blocktri_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: model
+    end function
+    function blocktri_dmodel(n, k, a, lda, x, ldx, y, ldy, options, model) bind(c)
+      import
+      integer(c_int) :: blocktri_dmodel
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: k
+      real(c_double), intent(in) :: a(*)
+      integer(c_int64_t), value :: lda
+      real(c_double), intent(in) :: x(*)
+      integer(c_int64_t), value :: ldx
+      real(c_double), intent(in) :: y(*)
+      integer(c_int64_t), value :: ldy
+      type(blocktri_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: model
+    end function
+    function blocktri_dmodel_structure(n, k, mass, ldmass, damping, lddamping, stiffness, &
+        ldstiffness, b, ldb, damping_ratio, options, model) bind(c)
+      import
+      integer(c_int) :: blocktri_dmodel_structure
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: k
+      real(c_double), intent(in) :: mass(*)
+      integer(c_int64_t), value :: ldmass
+      real(c_double), intent(in), optional :: damping(*)
+      integer(c_int64_t), value :: lddamping
+      real(c_double), intent(in) :: stiffness(*)
+      integer(c_int64_t), value :: ldstiffness
+      real(c_double), intent(in) :: b(*)
+      integer(c_int64_t), value :: ldb
+      real(c_double), value :: damping_ratio
+      type(blocktri_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: model
+    end function
+    function blocktri_zmodel_structure(n, k, mass, ldmass, damping, lddamping, stiffness, &
+        ldstiffness, b, ldb, damping_ratio, options, model) bind(c)
+      import
+      integer(c_int) :: blocktri_zmodel_structure
+      integer(c_int64_t), value :: n
+      integer(c_int64_t), value :: k
+      complex(c_double_complex), intent(in) :: mass(*)
+      integer(c_int64_t), value :: ldmass
+      complex(c_double_complex), intent(in), optional :: damping(*)
+      integer(c_int64_t), value :: lddamping
+      complex(c_double_complex), intent(in) :: stiffness(*)
+      integer(c_int64_t), value :: ldstiffness
+      complex(c_double_complex), intent(in) :: b(*)
+      integer(c_int64_t), value :: ldb
+      real(c_double), value :: damping_ratio
+      type(blocktri_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: model
+    end function
+    subroutine blocktri_model_free(model) bind(c)
+      import
+      type(c_ptr), value :: model
+    end subroutine
+    function blocktri_model_get_report(model, report) bind(c)
+      import
+      integer(c_int) :: blocktri_model_get_report
+      type(c_ptr), value :: model
+      type(blocktri_model_report), intent(inout) :: report
+    end function
+    function blocktri_model_eigenvalues(model, gain, options, w, count) bind(c)
+      import
+      integer(c_int) :: blocktri_model_eigenvalues
+      type(c_ptr), value :: model
+      complex(c_double_complex), intent(in), optional :: gain(*)
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
+      integer(c_int64_t), intent(inout) :: count
+    end function
+    function blocktri_model_eigen(model, gain, options, w, count, vl, ldvl, vr, ldvr, &
+        condition) bind(c)
+      import
+      integer(c_int) :: blocktri_model_eigen
+      type(c_ptr), value :: model
+      complex(c_double_complex), intent(in), optional :: gain(*)
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
+      integer(c_int64_t), intent(inout) :: count
+      complex(c_double_complex), intent(inout), optional :: vl(*)
+      integer(c_int64_t), value :: ldvl
+      complex(c_double_complex), intent(inout), optional :: vr(*)
+      integer(c_int64_t), value :: ldvr
+      real(c_double), intent(inout), optional :: condition(*)
+    end function
+    function blocktri_model_eigenvectors(model, gain, count, w, options, vl, ldvl, vr, ldvr, &
+        condition) bind(c)
+      import
+      integer(c_int) :: blocktri_model_eigenvectors
+      type(c_ptr), value :: model
+      complex(c_double_complex), intent(in), optional :: gain(*)
+      integer(c_int64_t), value :: count
+      complex(c_double_complex), intent(in) :: w(*)
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout), optional :: vl(*)
+      integer(c_int64_t), value :: ldvl
+      complex(c_double_complex), intent(inout), optional :: vr(*)
+      integer(c_int64_t), value :: ldvr
+      real(c_double), intent(inout), optional :: condition(*)
+    end function
+    function blocktri_model_response(model, gain, m, b, ldb, p, c, ldc, count, shifts, &
+        options, g) bind(c)
+      import
+      integer(c_int) :: blocktri_model_response
+      type(c_ptr), value :: model
+      complex(c_double_complex), intent(in), optional :: gain(*)
+      integer(c_int64_t), value :: m
+      complex(c_double_complex), intent(in) :: b(*)
+      integer(c_int64_t), value :: ldb
+      integer(c_int64_t), value :: p
+      complex(c_double_complex), intent(in) :: c(*)
+      integer(c_int64_t), value :: ldc
+      integer(c_int64_t), value :: count
+      complex(c_double_complex), intent(in) :: shifts(*)
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: g(*)
+    end function
+    function blocktri_model_residues(model, gain, m, b, ldb, p, c, ldc, options, w, count, &
+        residues) bind(c)
+      import
+      integer(c_int) :: blocktri_model_residues
+      type(c_ptr), value :: model
+      complex(c_double_complex), intent(in), optional :: gain(*)
+      integer(c_int64_t), value :: m
+      complex(c_double_complex), intent(in) :: b(*)
+      integer(c_int64_t), value :: ldb
+      integer(c_int64_t), value :: p
+      complex(c_double_complex), intent(in) :: c(*)
+      integer(c_int64_t), value :: ldc
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
+      integer(c_int64_t), intent(inout) :: count
+      complex(c_double_complex), intent(inout) :: residues(*)
+    end function
+    function blocktri_model_sweep(model, steps, gains, options, w, ldw) bind(c)
+      import
+      integer(c_int) :: blocktri_model_sweep
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: steps
+      complex(c_double_complex), intent(in) :: gains(*)
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
+      integer(c_int64_t), value :: ldw
+    end function
     function blocktri_qr_create(form, start, qr) bind(c)
       import
       integer(c_int) :: blocktri_qr_create
@@ -751,6 +958,30 @@ module blocktri_abi
       type(blocktri_options), intent(in), optional :: options
       complex(c_double_complex), intent(inout) :: roots(*)
       real(c_double), intent(inout), optional :: errors(*)
+      integer(c_int64_t), intent(inout) :: count
+    end function
+    function blocktri_zpolyeig(degree, p, coefficients, ldcoefficients, options, w, count) &
+        bind(c)
+      import
+      integer(c_int) :: blocktri_zpolyeig
+      integer(c_int64_t), value :: degree
+      integer(c_int64_t), value :: p
+      complex(c_double_complex), intent(in) :: coefficients(*)
+      integer(c_int64_t), value :: ldcoefficients
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
+      integer(c_int64_t), intent(inout) :: count
+    end function
+    function blocktri_dpolyeig(degree, p, coefficients, ldcoefficients, options, w, count) &
+        bind(c)
+      import
+      integer(c_int) :: blocktri_dpolyeig
+      integer(c_int64_t), value :: degree
+      integer(c_int64_t), value :: p
+      real(c_double), intent(in) :: coefficients(*)
+      integer(c_int64_t), value :: ldcoefficients
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
       integer(c_int64_t), intent(inout) :: count
     end function
   end interface

@@ -13,7 +13,7 @@
  *    With BLOCKTRI_TOO_LARGE, before any work: a size beyond LAPACK's 32-bit integers.
  *  - `options` may be NULL for the defaults.
  *  - A `z` call takes any form. A `d` call takes only a real form, one made by a `d` call.
- *  - A form may be read from many threads at once.
+ *  - A form or a model may be read from many threads at once.
  *
  * Below, eps = 2^-52, m = max(n, 10), and |.| is the Frobenius norm.
  */
@@ -80,6 +80,15 @@ enum {
   BLOCKTRI_METHOD_LAPACK = 3  /* LAPACK on T */
 };
 
+/* Where a model's modes come from. */
+enum {
+  BLOCKTRI_MODEL_DIAGONAL = 0,  /* they were given */
+  BLOCKTRI_MODEL_BAND = 1,      /* from the block tridiagonal form */
+  BLOCKTRI_MODEL_LAPACK = 2,    /* from LAPACK's eigenvectors */
+  BLOCKTRI_MODEL_STRUCTURE = 3, /* the undamped modes of a structure */
+  BLOCKTRI_MODEL_DIRECT = 4     /* there are none to trust, and each gain goes to LAPACK */
+};
+
 /* Bases for polynomials. */
 enum { BLOCKTRI_MONOMIAL = 0, BLOCKTRI_CHEBYSHEV = 1 };
 
@@ -89,8 +98,9 @@ enum { BLOCKTRI_QR_FROM_BLOCKS = 0, BLOCKTRI_QR_FROM_HESSENBERG = 1 };
 /* Layouts for the geev drivers, with the values of LAPACK_ROW_MAJOR and LAPACK_COL_MAJOR. */
 enum { BLOCKTRI_ROW_MAJOR = 101, BLOCKTRI_COL_MAJOR = 102 };
 
-typedef struct blocktri_form blocktri_form; /* A = U T U^H */
-typedef struct blocktri_qr blocktri_qr;     /* a QR process; one thread at a time */
+typedef struct blocktri_form blocktri_form;   /* A = U T U^H */
+typedef struct blocktri_model blocktri_model; /* a fixed part and a term with a free gain */
+typedef struct blocktri_qr blocktri_qr;       /* a QR process; one thread at a time */
 
 /* Called on the calling thread with the name of a stage and the part of it that is done, from 0 to
  * 1. Return 0 to go on, and anything else to cancel. */
@@ -106,7 +116,7 @@ typedef int (*blocktri_doperator)(void* data, int adjoint, int64_t cols, const d
 /* Every struct begins with its own size, so that it can grow: zero it, then set `size` to its
  * sizeof. The library reads and writes only that many bytes. */
 
-/* How a call on a form went. Written through blocktri_options.outcome. */
+/* How a call on a form or a model went. Written through blocktri_options.outcome. */
 typedef struct blocktri_outcome {
   int64_t size;
   int64_t method;         /* the BLOCKTRI_METHOD_* that gave most of the eigenvalues */
@@ -163,6 +173,22 @@ typedef struct blocktri_report {
   int64_t keeps_matrix; /* T may answer worse than A, so answers are checked against a copy of A */
   int64_t badly_scaled; /* the rows and columns of A differ widely in length */
 } blocktri_report;
+
+typedef struct blocktri_model_report {
+  int64_t size;
+  int64_t n;       /* the number of unknowns */
+  int64_t k;       /* the order of the gain */
+  int64_t room;    /* the most eigenvalues that there can be: n, or 2 n for a structure */
+  int64_t is_real; /* a real gain gives exact conjugate pairs */
+  int64_t route;   /* BLOCKTRI_MODEL_* */
+  /* For a structure, where they were found, with D = alpha M + beta K + a term of rank damper_rank:
+   */
+  int64_t rigid_modes;
+  int64_t massless_modes;
+  int64_t damper_rank;
+  double alpha;
+  double beta;
+} blocktri_model_report;
 
 /* A_k in a QR process. */
 typedef struct blocktri_qr_state {
@@ -240,7 +266,9 @@ int blocktri_dclassify(int64_t n, const double* a, int64_t lda, const blocktri_o
  * and its rotations are made again when it is applied. A diagonal on no line, circle or ellipse,
  * and an input whose parts mostly cancel, is formed and takes the dense route. */
 
-/* diag(d) + X Y^H. d: n values. x and y: n by k. */
+/* diag(d) + X Y^H. d: n values. x and y: n by k. Its eigenvalues come from the secular equation,
+ * and need no form. So with the default options and n from 256 to 46340, the reduction itself waits
+ * for the first call other than blocktri_order and blocktri_eigenvalues. */
 int blocktri_zreduce_diagonal(int64_t n, int64_t k, const blocktri_complex* d,
                               const blocktri_complex* x, int64_t ldx, const blocktri_complex* y,
                               int64_t ldy, const blocktri_options* options, blocktri_form** form);
@@ -265,7 +293,7 @@ int blocktri_dreduce_band(char uplo, int64_t n, int64_t kd, const double* band, 
 /* The block companion matrix of C_0 + C_1 z + ... + C_degree z^degree, of order p * degree:
  * identity blocks below the diagonal, and -C_i C_degree^-1 down the last block column.
  * coefficients, p by p * (degree + 1), is [C_0, C_1, ...]; p is at least 1. A singular C_degree is
- * BLOCKTRI_SINGULAR. */
+ * BLOCKTRI_SINGULAR: blocktri_zpolyeig takes that. */
 int blocktri_zreduce_companion(int64_t degree, int64_t p, const blocktri_complex* coefficients,
                                int64_t ldcoefficients, const blocktri_options* options,
                                blocktri_form** form);
@@ -297,6 +325,8 @@ int blocktri_dreduce_operator(int64_t n, blocktri_doperator apply, void* data, i
  * c stands for the report's `columns`. */
 
 int blocktri_get_report(const blocktri_form* form, blocktri_report* report);
+/* c alone; -1 for a NULL form. */
+int64_t blocktri_order(const blocktri_form* form);
 /* The number of diagonal blocks; -1 for a NULL form. */
 int64_t blocktri_block_count(const blocktri_form* form);
 /* sizes: blocktri_block_count(form) entries. */
@@ -404,6 +434,91 @@ int blocktri_logdet(const blocktri_form* form, int64_t count, const blocktri_com
 int blocktri_sigma_min(const blocktri_form* form, int64_t count, const blocktri_complex* shifts,
                        const blocktri_options* options, double* sigma);
 
+/* ---- Models ----
+ * A model is a fixed part and a term X G Y^H whose gain G, k by k, comes with each question. It is
+ * made once and never changed. A gain is contiguous, and NULL stands for the identity.
+ *
+ * Eigenvalues and vectors have the bounds and the form of those of blocktri_eigen. They come from
+ * the secular equation, in O(n log n) at a fixed k. Where that fails its check they come from the
+ * band or from LAPACK, and the outcome's from_matrix counts them; BLOCKTRI_METHOD_LAPACK asks for
+ * that. Beyond n = 46340 a failed check is BLOCKTRI_NO_CONVERGENCE. */
+
+/* diag(d) + X G Y^H, in O(n k) memory. d: n values. x and y: n by k. If d is real and X G Y^H is
+ * -i W W^H, with each column of x a multiple of that of y, every imaginary part has six correct
+ * digits. */
+int blocktri_zmodel_diagonal(int64_t n, int64_t k, const blocktri_complex* d,
+                             const blocktri_complex* x, int64_t ldx, const blocktri_complex* y,
+                             int64_t ldy, const blocktri_options* options, blocktri_model** model);
+int blocktri_dmodel_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx,
+                             const double* y, int64_t ldy, const blocktri_options* options,
+                             blocktri_model** model);
+/* A + X G Y^H, with a n by n. O(n^3) once. */
+int blocktri_zmodel(int64_t n, int64_t k, const blocktri_complex* a, int64_t lda,
+                    const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy,
+                    const blocktri_options* options, blocktri_model** model);
+int blocktri_dmodel(int64_t n, int64_t k, const double* a, int64_t lda, const double* x,
+                    int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options,
+                    blocktri_model** model);
+/* The structure s^2 M + s (D + B G B^T) + K, with damping_ratio, at least 0, added to that of each
+ * undamped mode. mass, damping and stiffness: n by n; damping may be NULL. b: n by k. O(n^3) once.
+ *
+ * Each eigenvalue s has sigma_min <= 20 m eps (|s|^2 |M| + |s| |D + B G B^T| + |K|), and a vector
+ * of n entries. Its condition number is relative, for changes in the three matrices relative to
+ * their norms. A response is C (s^2 M + ...)^-1 B. If the matrices are real, symmetric and
+ * semidefinite, rigid-body modes are exact zeros and no real part is positive.
+ *
+ * The secular equation needs such M and K, a D that is alpha M + beta K + a semidefinite term of
+ * rank at most 64 and n / 2, and no damper on a massless unknown. All else goes to LAPACK. A
+ * determinant that is zero for every s is BLOCKTRI_SINGULAR at the first question. */
+int blocktri_dmodel_structure(int64_t n, int64_t k, const double* mass, int64_t ldmass,
+                              const double* damping, int64_t lddamping, const double* stiffness,
+                              int64_t ldstiffness, const double* b, int64_t ldb,
+                              double damping_ratio, const blocktri_options* options,
+                              blocktri_model** model);
+int blocktri_zmodel_structure(int64_t n, int64_t k, const blocktri_complex* mass, int64_t ldmass,
+                              const blocktri_complex* damping, int64_t lddamping,
+                              const blocktri_complex* stiffness, int64_t ldstiffness,
+                              const blocktri_complex* b, int64_t ldb, double damping_ratio,
+                              const blocktri_options* options, blocktri_model** model);
+/* NULL is allowed. */
+void blocktri_model_free(blocktri_model* model);
+int blocktri_model_get_report(const blocktri_model* model, blocktri_model_report* report);
+
+/* w: the report's `room` values. count, which may be NULL: how many are finite. They come first,
+ * and the rest of w is set to Inf. */
+int blocktri_model_eigenvalues(const blocktri_model* model, const blocktri_complex* gain,
+                               const blocktri_options* options, blocktri_complex* w,
+                               int64_t* count);
+/* The same with vectors. vl and vr: n by room. condition: room values. Each of the three may be
+ * NULL, and only `count` columns are written. */
+int blocktri_model_eigen(const blocktri_model* model, const blocktri_complex* gain,
+                         const blocktri_options* options, blocktri_complex* w, int64_t* count,
+                         blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr,
+                         double* condition);
+/* For `count` chosen eigenvalues w, as blocktri_eigenvectors. It finds all the values again, so
+ * choose them in one call. */
+int blocktri_model_eigenvectors(const blocktri_model* model, const blocktri_complex* gain,
+                                int64_t count, const blocktri_complex* w,
+                                const blocktri_options* options, blocktri_complex* vl, int64_t ldvl,
+                                blocktri_complex* vr, int64_t ldvr, double* condition);
+/* g, p by m by count, holds C (shifts[i] I - A - X G Y^H)^-1 B, as in blocktri_zresponse. */
+int blocktri_model_response(const blocktri_model* model, const blocktri_complex* gain, int64_t m,
+                            const blocktri_complex* b, int64_t ldb, int64_t p,
+                            const blocktri_complex* c, int64_t ldc, int64_t count,
+                            const blocktri_complex* shifts, const blocktri_options* options,
+                            blocktri_complex* g);
+/* That response as the sum of residues[i] / (s - w[i]). w and count: as above. residues: p by m by
+ * room. A defective eigenvalue has no such term, and gets NaN or a huge value. */
+int blocktri_model_residues(const blocktri_model* model, const blocktri_complex* gain, int64_t m,
+                            const blocktri_complex* b, int64_t ldb, int64_t p,
+                            const blocktri_complex* c, int64_t ldc, const blocktri_options* options,
+                            blocktri_complex* w, int64_t* count, blocktri_complex* residues);
+/* gains: k by k by steps, not NULL. w: room by steps. A row of w follows one eigenvalue along the
+ * straight lines between the gains, with finer steps inside as needed. Where branches meet, or
+ * pass within 1e-5 of the gain, either way on is taken; the outcome's untrusted counts those. */
+int blocktri_model_sweep(const blocktri_model* model, int64_t steps, const blocktri_complex* gains,
+                         const blocktri_options* options, blocktri_complex* w, int64_t ldw);
+
 /* ---- The paper's QR process ----
  * Shifted QR steps on a dense copy of T that carry C_k = Q_k^H C_(k-1) Q_k. It is for study:
  * blocktri_eigenvalues is far faster. */
@@ -439,6 +554,16 @@ int blocktri_zrootsx(int64_t degree, const blocktri_complex* coefficients, int b
 int blocktri_drootsx(int64_t degree, const double* coefficients, int basis,
                      const blocktri_options* options, blocktri_complex* roots, double* errors,
                      int64_t* count);
+
+/* The finite eigenvalues of C_0 + C_1 z + ... + C_degree z^degree, whose leading coefficient may be
+ * singular, from a scaled linearization in LAPACK. coefficients: as for blocktri_zreduce_companion.
+ * w: room for p * degree values. count: how many were written. Each has sigma_min <= 20 m eps sum
+ * |C_i| |z|^i, with m = max(p, 10). A determinant that is zero for every z is BLOCKTRI_SINGULAR. */
+int blocktri_zpolyeig(int64_t degree, int64_t p, const blocktri_complex* coefficients,
+                      int64_t ldcoefficients, const blocktri_options* options, blocktri_complex* w,
+                      int64_t* count);
+int blocktri_dpolyeig(int64_t degree, int64_t p, const double* coefficients, int64_t ldcoefficients,
+                      const blocktri_options* options, blocktri_complex* w, int64_t* count);
 
 #ifdef __cplusplus
 }

@@ -1,36 +1,15 @@
 #include "driver/driver.hpp"
 
 #include "driver/companion.hpp"
+#include "driver/diagonal.hpp"
 #include "reduce/dense.hpp"
+#include "reduce/paying.hpp"
 #include "spectral/balanced.hpp"
 #include "structure/components.hpp"
 #include "structure/costs.hpp"
 
 namespace bt {
 namespace {
-
-// Beyond this, products with the unscaled matrix could leave the range of doubles.
-constexpr int kLargestExponent = 980;
-
-template <class S>
-bool promising(ConstView<S> a, const Scaling& scaling, const Context& context) {
-  const Matrix<S> padded(a);
-  return costs::form_pays<S>(a.rows(), find_structure(by_blas<S>(padded, scaling), context));
-}
-
-// The form, where it is the faster way.
-template <class S>
-std::optional<Form> paying_form(ConstView<S> a, const Scaling& scaling, Context context) {
-  const Index n = a.rows();
-  if (n < costs::kSmallestToSearch<S> || std::abs(scaling.exponent) >= kLargestExponent) return {};
-  context.max_rank = costs::rank_worth_finding(n);
-  context.small_enough = costs::widest_line(n);
-  if (n < costs::kQuietOrder && !promising(a, scaling, context)) return {};
-  return DenseReducer<S>(a, scaling, context).reduce_if([&](const Structure& structure) {
-    return costs::form_pays<S>(n, structure) &&
-           grading_of(a, scaling.exponent, scaling.norm).imbalance <= costs::kHopelessImbalance;
-  });
-}
 
 template <class S>
 std::vector<Complex> irreducible_values(ConstView<S> a, const Context& context) {
@@ -47,7 +26,8 @@ std::vector<Complex> irreducible_values(ConstView<S> a, const Context& context) 
 
 template <class S>
 Shortcut shortcut_for(ConstView<S> a) {
-  return companion_shortcut(a);
+  const Shortcut roots = companion_shortcut(a);
+  return roots ? roots : diagonal_shortcut(a);
 }
 
 template <class S>

@@ -8,27 +8,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace bt::kernels::HWY_NAMESPACE {
 
-void repulsion_lanes(const std::complex<double>* points, Size n, const Lanes& shifts,
-                     const Lanes& own, Repulsion& result) {
-  for (Size lane = 0; lane < kPack; lane += kLanes) {
-    const Cx z = get(shifts, lane);
-    Vec countdown = get(own, lane).re;
-    Cx sum = zero();
-    Vec squares = splat(0.0);
-    for (Size j = 0; j < n; ++j) {
-      const Cx apart = minus(z, entry(points[j]));
-      const Vec square =
-          hn::MulAdd(apart.re, apart.re, hn::MulAdd(apart.im, apart.im, splat(1e-290)));
-      const Vec weight = hn::IfThenZeroElse(countdown == splat(0.0), splat(1.0) / square);
-      sum = {hn::MulAdd(weight, apart.re, sum.re), hn::NegMulAdd(weight, apart.im, sum.im)};
-      squares = squares + weight;
-      countdown = countdown - splat(1.0);
-    }
-    put(sum, result.sum, lane);
-    put({squares, splat(0.0)}, result.squares, lane);
-  }
-}
-
 void horner_lanes(const Coefficient* a, Size count, Evaluation& at) {
   for (Size lane = 0; lane < kPack; lane += kLanes) {
     const Cx z[2] = {get(at.z[0], lane), get(at.z[1], lane)};
@@ -105,14 +84,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bt::kernels {
 
-HWY_EXPORT(repulsion_lanes);
 HWY_EXPORT(horner_lanes);
 HWY_EXPORT(clenshaw_lanes);
 
-void repulsion(const std::complex<double>* points, std::int64_t n, const Lanes& z, const Lanes& own,
-               Repulsion& result) {
-  BT_DISPATCH(repulsion_lanes)(points, n, z, own, result);
-}
 void horner(const Coefficient* a, std::int64_t count, Evaluation& at) {
   BT_DISPATCH(horner_lanes)(a, count, at);
 }

@@ -1,18 +1,9 @@
-// The inner loops of simultaneous root finding, with one point in each SIMD lane.
+// Values of polynomials, with one point in each SIMD lane.
 #pragma once
 
 #include "kernels/lanes.hpp"
 
 namespace bt::kernels {
-
-struct Repulsion {
-  Lanes sum;      // of 1 / (z - z_j)
-  Lanes squares;  // of 1 / |z - z_j|^2, in the real parts
-};
-
-// Sums over all n points but the one whose index is the real part of the lane of `own`.
-void repulsion(const std::complex<double>* points, std::int64_t n, const Lanes& z, const Lanes& own,
-               Repulsion& result);
 
 // A coefficient and its modulus.
 struct Coefficient {

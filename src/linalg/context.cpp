@@ -20,7 +20,13 @@ void Context::report(const char* stage, double fraction) const {
 }
 
 void Context::parallel(Index count, const std::function<void(Index, Index)>& task) const {
-  if (team && std::min(threads, count) > 1) return team->run(count, std::min(threads, count), task);
+  parallel_if(true, count, task);
+}
+
+void Context::parallel_if(bool worth, Index count,
+                          const std::function<void(Index, Index)>& task) const {
+  if (worth && team && std::min(threads, count) > 1)
+    return team->run(count, std::min(threads, count), task);
   for (Index i = 0; i < count; ++i) task(i, 0);
 }
 

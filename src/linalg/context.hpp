@@ -31,7 +31,20 @@ struct Context {
   // parallel region it runs serially, so a result must not depend on which worker ran a task.
   void parallel(Index count, const std::function<void(Index, Index)>& task) const;
 
-  // The same in batches, with a progress report before each.
+  // The same, but on the calling thread alone unless the work is `worth` a thread.
+  void parallel_if(bool worth, Index count, const std::function<void(Index, Index)>& task) const;
+
+  // Runs task(i) for every i below count, where each is too small to be a task by itself.
+  template <class Task>
+  void each(Index count, Task task) const {
+    // Enough of them to outweigh handing them over.
+    constexpr Index kGrain = 1024;
+    parallel(divide_up(count, kGrain), [&](Index part, Index) {
+      for (Index i = part * kGrain; i < std::min(count, (part + 1) * kGrain); ++i) task(i);
+    });
+  }
+
+  // Runs the tasks in batches, with a progress report before each.
   void parallel(const char* stage, Index count,
                 const std::function<void(Index, Index)>& task) const;
 };

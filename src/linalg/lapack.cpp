@@ -108,6 +108,22 @@ std::optional<Matrix<S>> right_divide(ConstView<S> b, ConstView<S> a) {
 
 static_assert(std::is_same_v<lapack_int, int>, "blocktri needs a LAPACK with 32-bit integers");
 
+DenseLU::DenseLU(Matrix<Complex> a) : lu_(std::move(a)), pivots_(lu_.rows()) {
+  const lapack_int n = narrow(lu_.rows());
+  const lapack_int info =
+      LAPACKE_zgetrf_work(kColumns, n, n, lu_.col(0), narrow(lu_.ld()), pivots_.data());
+  check(std::min(info, 0), "zgetrf");
+  singular_ = info > 0;
+}
+
+void DenseLU::solve(Op op, View<Complex> b) const {
+  if (b.empty()) return;
+  check(LAPACKE_zgetrs_work(kColumns, op == Op::kPlain ? 'N' : 'C', narrow(b.rows()),
+                            narrow(b.cols()), lu_.col(0), narrow(lu_.ld()), pivots_.data(),
+                            b.col(0), narrow(b.ld())),
+        "zgetrs");
+}
+
 BandLU::BandLU(Index n, Index kl, Index ku)
     : kl_(kl), ku_(ku), band_(2 * kl + ku + 1, n), pivots_(n) {}
 

@@ -45,9 +45,9 @@ template <class S>
 std::optional<Matrix<S>> right_divide(ConstView<S> b, ConstView<S> a);
 
 // Overwrites a with B = D^-1 A D, as geev balances it. Returns cond(D) |B| / |A|, the most by which
-// that magnifies a residual.
+// that magnifies a residual. Writes D to `diagonal`, if that is given.
 template <class S>
-double balance(View<S> a);
+double balance(View<S> a, double* diagonal = nullptr);
 
 struct Eigensystem {
   std::vector<Complex> values;
@@ -71,6 +71,20 @@ template <class S>
 Matrix<Complex> unpack_pairs(ConstView<S> packed, const std::vector<Complex>& values);
 template <class S>
 void pack_pairs(const std::vector<Complex>& values, ConstView<Complex> vectors, View<S> to);
+
+// LU with partial pivoting.
+class DenseLU {
+ public:
+  explicit DenseLU(Matrix<Complex> a);
+  bool is_singular() const { return singular_; }
+  // b = op(A)^-1 b
+  void solve(Op op, View<Complex> b) const;
+
+ private:
+  Matrix<Complex> lu_;
+  std::vector<int> pivots_;
+  bool singular_;
+};
 
 // LU of a band matrix, held as zgbtrf wants it: entry (i, j) at (kl + ku + i - j, j).
 class BandLU {

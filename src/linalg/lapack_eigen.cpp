@@ -99,7 +99,7 @@ Matrix<S> hessenberg(Matrix<S>& a, bool with_q) {
 }
 
 template <class S>
-double balance(View<S> a) {
+double balance(View<S> a, double* diagonal) {
   const lapack_int n = narrow(a.rows());
   const double before = one_norm(a);
   std::vector<double> scales(n);
@@ -108,6 +108,7 @@ double balance(View<S> a) {
   check(pick<S>(LAPACKE_zgebal_work, LAPACKE_dgebal_work)(
             kColumns, 'S', n, a.col(0), narrow(a.ld()), &low, &high, scales.data()),
         "gebal");
+  if (diagonal != nullptr) std::ranges::copy(scales, diagonal);
   return before > 0 ? condition_of(scales.data(), low, high, n) * (one_norm(a) / before) : 1;
 }
 
@@ -166,7 +167,7 @@ Eigensystem packed_eigen(ConstView<S> a, View<S> left, View<S> right) {
 #define BT_INSTANTIATE(S)                                                             \
   template Matrix<S> schur(Matrix<S>&);                                               \
   template Matrix<S> hessenberg(Matrix<S>&, bool);                                    \
-  template double balance(View<S>);                                                   \
+  template double balance(View<S>, double*);                                          \
   template Matrix<Complex> unpack_pairs(ConstView<S>, const std::vector<Complex>&);   \
   template void pack_pairs(const std::vector<Complex>&, ConstView<Complex>, View<S>); \
   template Eigensystem dense_eigen(View<S>, bool, bool, Balance);                     \

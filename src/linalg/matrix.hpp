@@ -1,6 +1,7 @@
 // Column-major matrices. A Matrix owns its entries, and is a View of them; a View is a ConstView.
 #pragma once
 
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -200,6 +201,14 @@ Matrix<S> above(ConstView<S> a, ConstView<S> b) {
   return both;
 }
 
+// The chosen columns; none if a has none.
+template <class S>
+Matrix<S> columns_of(ConstView<S> a, std::span<const Index> which) {
+  Matrix<S> picked(a.rows(), a.cols() > 0 ? std::ssize(which) : 0, Uninitialized{});
+  for (Index j = 0; j < picked.cols(); ++j) copy(a.columns(which[j], 1), picked.columns(j, 1));
+  return picked;
+}
+
 template <class S>
 double largest_part(ConstView<S> a) {
   double largest = 0;
@@ -234,6 +243,16 @@ double sum_squares(ConstView<S> a) {
 template <class S>
 double frobenius(ConstView<S> a) {
   return std::sqrt(sum_squares(a));
+}
+
+// The same for a matrix of any size.
+template <class S>
+double safe_frobenius(ConstView<S> a) {
+  const int exponent = exponent_of(largest_part(a));
+  if (std::abs(exponent) < std::numeric_limits<double>::max_exponent / 4) return frobenius(a);
+  const Matrix<S> scaled(a);
+  scale2(scaled, -exponent);
+  return scale2(frobenius(scaled), exponent);
 }
 
 }  // namespace bt

@@ -1,4 +1,4 @@
-// A partition of the indices below n, built by joining them in pairs.
+// Orders and partitions of the indices below n.
 #pragma once
 
 #include <numeric>
@@ -8,6 +8,21 @@
 #include "linalg/scalar.hpp"
 
 namespace bt {
+
+// 0, 1, ..., count - 1
+inline std::vector<Index> first_indices(Index count) {
+  std::vector<Index> indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+// Those indices by ascending key, and ties in their own order.
+template <class Key>
+std::vector<Index> order_by(Index count, Key key) {
+  std::vector<Index> order = first_indices(count);
+  std::ranges::sort(order, {}, [&](Index i) { return std::pair(key(i), i); });
+  return order;
+}
 
 class DisjointSets {
  public:
@@ -34,9 +49,7 @@ inline std::vector<std::vector<Index>> clusters_of(std::span<const Complex> z, d
   const Index n = std::ssize(z);
   // The projection on a slanted line, along which no common spectrum lies flat.
   const auto key = [&](Index i) { return 0.8 * z[i].real() + 0.6 * z[i].imag(); };
-  std::vector<Index> order(n);
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](Index i) { return std::pair(key(i), i); });
+  const std::vector<Index> order = order_by(n, key);
   DisjointSets sets(n);
   for (Index a = 0; a < n; ++a) {
     for (Index b = a + 1; b < n && key(order[b]) - key(order[a]) <= reach; ++b) {

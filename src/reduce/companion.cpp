@@ -11,9 +11,11 @@
 namespace bt {
 namespace {
 
-[[noreturn]] void singular_leading(const char* why) {
-  fail(BLOCKTRI_SINGULAR, "the leading coefficient is ", why,
-       ": lower the degree, or use the roots functions");
+[[noreturn]] void singular_leading(Index p) {
+  fail(BLOCKTRI_SINGULAR, "the leading coefficient is ",
+       p > 1 ? "singular, so there is no companion matrix: blocktri_zpolyeig and blocktri_dpolyeig "
+               "give the finite eigenvalues"
+             : "zero: lower the degree, or use the roots functions");
 }
 
 // C = A^H - A^-1 for A = [0 X_0; I X_1], scaled so that I has the entries `one`. A^-1 is
@@ -80,7 +82,7 @@ Form reduce_companion(Matrix<S>&& coefficients, const Context& context) {
   const Matrix<S> stacked(n, p);
   for (Index i = 0; i < n; i += p) add(-1.0, coefficients.columns(i, p), stacked.block(i, 0, p, p));
   std::optional<Matrix<S>> last = right_divide<S>(stacked, coefficients.columns(n, p));
-  if (!last) singular_leading("singular");
+  if (!last) singular_leading(p);
   Matrix<S>& x = *last;
   if (n <= p) return by_dense_route<S>(n, exponent, context, [&](View<S> a) { copy(x, a); });
 
@@ -104,7 +106,7 @@ Form reduce_companion(Matrix<S>&& coefficients, const Context& context) {
 template <class S>
 Form reduce_colleague(Matrix<S>&& coefficients, const Context& context) {
   const Index n = coefficients.rows() - 1;
-  if (coefficients(n, 0) == 0.0) singular_leading("zero");
+  if (coefficients(n, 0) == 0.0) singular_leading(1);
   const View<S> y = coefficients.top(n);
   const int exponent = normalize(y) - normalize(coefficients.below(n));
   for (Index i = 0; i < n; ++i) {

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "iterate/simultaneous.hpp"
+#include "iterate/aberth.hpp"
 #include "linalg/double_double.hpp"
 #include "linalg/error.hpp"
 

@@ -1,57 +1,126 @@
 #include "roots/roots.hpp"
 
-#include <numeric>
-
-#include "iterate/simultaneous.hpp"
+#include "iterate/aberth.hpp"
+#include "iterate/conjugates.hpp"
 #include "linalg/tolerance.hpp"
 #include "roots/polynomial.hpp"
 
 namespace bt {
 namespace {
 
+// Enough for the linear convergence to a multiple root, in twice the precision.
 constexpr Index kMostIterations = 300;
 // A root whose condition number is above this goes on in twice the precision.
 constexpr double kIllConditioned = 100;
+// Coefficients, summed over all batches, that outweigh starting a thread.
+constexpr Index kWorthThreads = 2000;
+// The fast evaluation squares a point, and is safe up to this size.
+constexpr double kLargestFast = 1e100;
+// A point that cannot take its step shrinks and turns by this instead.
+constexpr Complex kRetreat{0.3, 0.4};
+
+// p in working precision or, if `careful`, in twice that.
+class Values : public Equation {
+ public:
+  Values(const Polynomial& p, bool careful, const Context& context)
+      : p_(p), careful_(careful), context_(context) {}
+
+  // The residual that rounding alone leaves.
+  double noise() const {
+    return careful_ ? 4 * static_cast<double>(p_.degree()) * kEps * kEps : 2 * kEps;
+  }
+  // What a root's error is measured against.
+  double scale(Complex z) const { return std::max(max_part(z), p_.chebyshev() ? 1.0 : 0.0); }
+
+  void evaluate(std::span<const Point> points, Correction* corrections) override {
+    std::vector<Index> order = first_indices(std::ssize(points));
+    const Index inside =
+        std::stable_partition(order.begin(), order.end(),
+                              [&](Index i) { return !p_.outside(points[i].offset); }) -
+        order.begin();
+    const Index size = careful_ ? 1 : Polynomial::kBatch;
+    const Index first_batches = divide_up(inside, size);
+    const Index batches = first_batches + divide_up(std::ssize(order) - inside, size);
+    context_.parallel_if(batches * p_.degree() > kWorthThreads, batches, [&](Index batch, Index) {
+      const bool is_inside = batch < first_batches;
+      const Index first = is_inside ? batch * size : inside + (batch - first_batches) * size;
+      const Index count = std::min(size, (is_inside ? inside : std::ssize(order)) - first);
+      std::array<Complex, Polynomial::kBatch> z;
+      std::array<Value, Polynomial::kBatch> values{};
+      for (Index j = 0; j < count; ++j) z[j] = points[order[first + j]].offset;
+      if (careful_) {
+        values[0] = p_.evaluate_carefully(z[0]);
+      } else {
+        p_.evaluate(std::span(z).first(count), values.data());
+      }
+      for (Index j = 0; j < count; ++j) corrections[order[first + j]] = correction(z[j], values[j]);
+    });
+  }
+
+  Point moved(const Point& from, Complex step) const override {
+    const Complex z = from.offset - step;
+    const bool usable =
+        is_finite(z) && (z != 0.0 || p_.chebyshev()) && (careful_ || max_part(z) < kLargestFast);
+    return {usable ? z : from.offset * kRetreat};
+  }
+
+ private:
+  Correction correction(Complex z, const Value& value) const {
+    if (value.residual == 0 && careful_) return {0, 0, 0};
+    if (is_finite(value.newton) && is_finite(value.unit))
+      return {value.newton, noise() * value.unit, (careful_ ? 1 : 2) * kEps * std::abs(z)};
+    // A critical point is a multiple root, or else any push will do.
+    return value.residual <= noise() ? Correction{0, kInfinity, 0} : Correction{scale(z), 0, 0};
+  }
+
+  const Polynomial& p_;
+  bool careful_;
+  const Context& context_;
+};
+
+std::vector<Point> as_points(const std::vector<Complex>& values) {
+  std::vector<Point> points(values.size());
+  std::ranges::transform(values, points.begin(), [](Complex z) { return Point{z}; });
+  return points;
+}
 
 class RootFinder {
  public:
   RootFinder(const Polynomial& p, const Context& context)
       : p_(p),
         context_(context),
-        z_(p.starting_points()),
-        error_(z_.size(), kInfinity),
-        rough_(z_.size(), 1) {}
+        iteration_(as_points(p.starting_points()), context),
+        z_(p.degree()),
+        error_(p.degree()),
+        rough_(iteration_.everything()) {}
 
   // Iterates on the roots that are still rough.
   void iterate(bool careful) {
-    std::vector<Index> active;
-    for (Index i = 0; i < p_.degree(); ++i) {
-      if (rough_[i] != 0) active.push_back(i);
-    }
-    std::vector<Complex> next(z_.size());
-    std::vector<char> done(z_.size());
-    for (Index iteration = 0; iteration < kMostIterations && !active.empty(); ++iteration) {
-      context_.report(careful ? "refine roots" : "roots",
-                      1 - ratio(std::ssize(active), p_.degree()));
-      const Index inside = std::stable_partition(active.begin(), active.end(),
-                                                 [&](Index i) { return !p_.outside(z_[i]); }) -
-                           active.begin();
-      const Index size = careful ? 1 : Polynomial::kBatch;
-      const Index first_batches = divide_up(inside, size);
-      const Index batches = first_batches + divide_up(std::ssize(active) - inside, size);
-      const bool worth_threads = batches * p_.degree() > 2000;
-      (worth_threads ? context_ : Context()).parallel(batches, [&](Index batch, Index) {
-        const Index first =
-            batch < first_batches ? batch * size : inside + (batch - first_batches) * size;
-        const Index end =
-            std::min(first + size, batch < first_batches ? inside : std::ssize(active));
-        step(std::span(active).subspan(first, end - first), careful, iteration, next, done);
-      });
-      for (const Index i : active) z_[i] = next[i];
-      std::erase_if(active, [&](Index i) { return done[i] != 0; });
+    Values values(p_, careful, context_);
+    const std::vector<Index> active = rough_;
+    rough_ = iteration_.run(values,
+                            {.most_iterations = kMostIterations,
+                             .most_corrections = kMostIterations,
+                             .stage = careful ? "refine roots" : "roots",
+                             .knows_noise = true,
+                             .may_stall = false,
+                             .extreme = !p_.is_moderate()},
+                            active);
+    std::vector<bool> unfinished(z_.size());
+    for (const Index i : rough_) {
+      unfinished[i] = true;
+      if (careful && !is_root(iteration_.points()[i].offset)) give_up();
     }
     for (const Index i : active) {
-      if (careful && !is_root(z_[i])) give_up();
+      const Aberth::State& state = iteration_.state(i);
+      z_[i] = iteration_.points()[i].offset;
+      // Some root lies within n |p / p'|, and within about |p / p'| if the others are far away.
+      const double blur = state.error + root(p_.degree()) * state.noise;
+      const bool isolated = Crowd{0, state.nearness}.isolated(blur);
+      error_[i] =
+          (isolated ? 2 : static_cast<double>(p_.degree())) * blur + 2 * kEps * max_part(z_[i]);
+      const bool sharp = state.noise <= kIllConditioned * values.noise() * values.scale(z_[i]);
+      if (!unfinished[i] && !(isolated && sharp)) rough_.push_back(i);
     }
   }
 
@@ -110,72 +179,12 @@ class RootFinder {
            3 * error_unit(p_.degree()) + (p_.chebyshev() ? kEps * value.slope : 0);
   }
 
-  // The kernel squares distances, which roots of extreme size would overflow.
-  Crowd careful_crowd(Index i) const {
-    Crowd crowd{0, 0};
-    for (Index j = 0; j < p_.degree(); ++j) {
-      if (j == i || z_[j] == z_[i]) continue;
-      const Complex term = 1.0 / (z_[i] - z_[j]);
-      crowd = {crowd.sum + term, std::max(crowd.nearness, 2 * max_part(term))};
-    }
-    return crowd;
-  }
-
-  void step(std::span<const Index> batch, bool careful, Index iteration, std::vector<Complex>& next,
-            std::vector<char>& done) {
-    std::array<Complex, Polynomial::kBatch> storage;
-    std::array<Value, Polynomial::kBatch> values{};
-    std::array<Crowd, Polynomial::kBatch> around{};
-    const std::span<Complex> points(storage.data(), batch.size());
-    std::ranges::transform(batch, points.begin(), [&](Index i) { return z_[i]; });
-    if (careful) {
-      values[0] = p_.evaluate_carefully(points[0]);
-    } else {
-      p_.evaluate(points, values.data());
-    }
-    if (p_.is_moderate()) {
-      crowds(z_, points, batch, around.data());
-    } else {
-      around[0] = careful_crowd(batch[0]);
-    }
-    for (std::size_t j = 0; j < batch.size(); ++j) {
-      next[batch[j]] = z_[batch[j]];
-      done[batch[j]] = static_cast<char>(
-          advance(batch[j], values[j], around[j], careful, iteration, next[batch[j]]));
-    }
-  }
-
-  // Moves z, the approximation i. Returns whether it is done at this precision.
-  bool advance(Index i, const Value& value, const Crowd& crowd, bool careful, Index iteration,
-               Complex& z) {
-    const auto n = static_cast<double>(p_.degree());
-    const double size = max_part(z);
-    const double scale = p_.chebyshev() ? std::max(size, 1.0) : size;
-    const double noise = careful ? 4 * n * kEps * kEps : 2 * kEps;
-    const bool converged = value.residual <= noise + (careful ? 1 : 2) * kEps * value.slope;
-    // Some root lies within n |p / p'|, and within about |p / p'| if the others are far away.
-    const double blur =
-        value.residual == 0 && careful ? 0 : (value.residual + std::sqrt(n) * noise) * value.unit;
-    const bool isolated = crowd.isolated(blur);
-    error_[i] = (isolated ? 2 : n) * blur + 2 * kEps * size;
-    if (converged) {
-      rough_[i] = static_cast<char>(!isolated || !(value.unit <= kIllConditioned * scale));
-      if (isolated && is_finite(value.newton)) z -= value.newton;
-      return true;
-    }
-    // At a critical point any push will do.
-    const Complex newton = is_finite(value.newton) ? value.newton : scale;
-    const Complex moved = z - aberth_step(newton, crowd, i, iteration);
-    const bool usable = is_finite(moved) && moved != 0.0 && (careful || max_part(moved) < 1e100);
-    z = usable ? moved : z * Complex{0.3, 0.4};
-    return false;
-  }
-
   const Polynomial& p_;
   const Context& context_;
+  Aberth iteration_;
   std::vector<Complex> z_;
   std::vector<double> error_;
-  std::vector<char> rough_;
+  std::vector<Index> rough_;
 };
 
 }  // namespace

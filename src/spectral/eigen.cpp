@@ -124,6 +124,18 @@ void Eigen::trim_to(Wanted wanted) {
   if (!wanted.right) right = {};
 }
 
+std::optional<Eigen> by_shortcut(const Shortcut& shortcut, Wanted wanted, const Context& context) {
+  if (!shortcut || context.method != BLOCKTRI_METHOD_AUTO || wanted.needs_left() ||
+      wanted.needs_right())
+    return {};
+  std::optional<std::vector<Complex>> values = shortcut(context);
+  if (!values) return {};
+  Eigen eigen{{std::move(*values), {}, {}}, {}};
+  eigen.outcome.method = BLOCKTRI_METHOD_ABERTH;
+  eigen.outcome.from_matrix = std::ssize(eigen.values);
+  return eigen;
+}
+
 Eigen all_eigen(const Form& form, Wanted wanted, const Context& context) {
   if (wanted.left || wanted.right) form.u.require();
   if (context.method == BLOCKTRI_METHOD_QR && !has_structured_qr(form)) {
@@ -133,14 +145,8 @@ Eigen all_eigen(const Form& form, Wanted wanted, const Context& context) {
   }
   const Index n = form.t.order();
   const bool automatic = context.method == BLOCKTRI_METHOD_AUTO;
-  if (automatic && form.shortcut && !wanted.needs_left() && !wanted.needs_right()) {
-    if (std::optional<std::vector<Complex>> values = form.shortcut(context)) {
-      Eigen eigen{{std::move(*values), {}, {}}, {}};
-      eigen.outcome.method = BLOCKTRI_METHOD_ABERTH;
-      eigen.outcome.from_matrix = n;
-      return eigen;
-    }
-  }
+  if (std::optional<Eigen> eigen = by_shortcut(form.shortcut, wanted, context))
+    return std::move(*eigen);
   if (!form.original)
     return form.route == BLOCKTRI_ROUTE_IDENTITY && n > costs::kTinyOrder
                ? from_matrix(form, wanted, context)

@@ -29,6 +29,9 @@ struct Eigen : Eigensystem {
   void trim_to(Wanted wanted);
 };
 
+// Nothing unless the shortcut exists, can give what is wanted, and passes its check.
+std::optional<Eigen> by_shortcut(const Shortcut& shortcut, Wanted wanted, const Context& context);
+
 Eigen all_eigen(const Form& form, Wanted wanted, const Context& context);
 
 // For the given eigenvalues. Throws if one of them is none.

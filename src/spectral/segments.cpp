@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "iterate/simultaneous.hpp"
+#include "iterate/conjugates.hpp"
 #include "spectral/aberth.hpp"
 #include "spectral/inverse_iteration.hpp"
 #include "spectral/structured_qr.hpp"

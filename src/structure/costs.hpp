@@ -86,6 +86,19 @@ bool form_pays(Index n, const Structure& structure) {
 // all, which keeps the estimate to a tenth of LAPACK's time.
 inline constexpr Index kConditionSample = 16;
 
+// ---- The secular equation ----
+
+// It takes about five evaluations a root, each 8 k^2 operations in SIMD lanes for every pole that
+// the tree does not sum, and 10 k^3 on one lane. That beats the band at every rank.
+inline bool secular_pays(Index n, Index k) { return n > kTinyOrder && 12 * k <= n; }
+
+// The highest rank that is looked for off the diagonal of a dense matrix. The look costs its cube.
+inline Index rank_worth_completing(Index n) { return n < 64 ? 0 : std::min<Index>(n / 32, 32); }
+
+// From this order a diagonal and its factors are reduced only when a question needs the form, since
+// the eigenvalues alone then come ten times sooner without it.
+inline constexpr Index kSmallestDeferred = 256;
+
 // ---- Solves ----
 
 // Beyond this many diagonals the factors of a batch of shifts leave the cache.
@@ -110,6 +123,9 @@ inline bool own_band_pays(Index kl, Index ku, Index t_kl, Index t_ku) {
   return kl + ku <= kWidestInLanes / 2 || kl * (kl + ku) <= 2 * t_kl * (t_kl + t_ku) ||
          t_kl + t_ku > kWidestInLanes;
 }
+
+// Whether an LU at each shift is worth a few more digits: it then takes milliseconds at most.
+inline bool band_lu_is_quick(Index n, Index width) { return n * width * width <= 30000000; }
 
 // ---- Falling back ----
 

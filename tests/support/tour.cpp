@@ -79,6 +79,14 @@ class Tour {
             return blocktri_zgeev(BLOCKTRI_COL_MAJOR, 'V', 'V', n, a, n, w, vl, n, vr, n);
           }
         });
+    add("polyeig", [=, w = out<Complex>(n - 1), count = out<Index>(1)](Opts o) {
+      return pick<S>(blocktri_zpolyeig, blocktri_dpolyeig)(n - 1, 1, x, 1, o, w, count);
+    });
+    const S* springs = in(outer(p.a(), p.a()));
+    add_model("diagonal", blocktri_zmodel_diagonal, blocktri_dmodel_diagonal, n, 1, d, x, n, y, n);
+    add_model("dense", blocktri_zmodel, blocktri_dmodel, n, 1, a, n, x, n, y, n);
+    add_model("structure", blocktri_zmodel_structure, blocktri_dmodel_structure, n, 1,
+              in(identity(n)), n, nullptr, n, springs, n, x, n, 0.0);
     add_queries(std::make_shared<Form>(reduce(p.a(), kReal)), x, y);
     add_queries(std::make_shared<Form>(blocktri::reduce_colleague(std::vector<S>(n + 1, 0.5))), x,
                 y);
@@ -111,6 +119,48 @@ class Tour {
       const bool consistent = (status == BLOCKTRI_OK) == (form != nullptr);
       blocktri_free(form);
       return consistent ? status : -1;
+    });
+  }
+
+  template <class Z, class D, class... Arguments>
+  void add_model(const std::string& name, Z complex, D real, Arguments... arguments) {
+    add(name + " model", [=](Opts o) {
+      blocktri_model* model = nullptr;
+      const int status = pick<S>(complex, real)(arguments..., o, &model);
+      const bool consistent = (status == BLOCKTRI_OK) == (model != nullptr);
+      blocktri_model_free(model);
+      return consistent ? status : -1;
+    });
+    // The questions have one version, and a real model takes it through more code.
+    if (!kReal) return;
+    blocktri_model* m = nullptr;
+    blocktri::detail::check(pick<S>(complex, real)(arguments..., nullptr, &m));
+    const auto held = std::make_shared<blocktri::Model>(m);
+    const Index n = n_;
+    const Index room = held->report().room;
+    const Complex* gains = arena_.input(Values{1, 1.001}.data(), 2);
+    const Complex* chosen = arena_.input(held->eigenvalues().data(), 1);
+    const Complex* port = arena_.input(random_.matrix(n, 1).data(), n);
+    auto* w = out<Complex>(room);
+    auto* vl = out<Complex>(n * room);
+    auto* vr = out<Complex>(n * room);
+    add(name + " eigen",
+        [=, keep = held, numbers = out<double>(room), count = out<Index>(1)](Opts o) {
+          return blocktri_model_eigen(m, gains + 1, o, w, count, vl, n, vr, n, numbers);
+        });
+    add(name + " eigenvectors", [=](Opts o) {
+      return blocktri_model_eigenvectors(m, nullptr, 1, chosen, o, nullptr, 0, vr + n * (room - 1),
+                                         n, nullptr);
+    });
+    add(name + " response", [=](Opts o) {
+      return blocktri_model_response(m, gains + 1, 1, port, n, 1, port, 1, 2, gains, o,
+                                     w + room - 2);
+    });
+    add(name + " residues", [=, residues = out<Complex>(room)](Opts o) {
+      return blocktri_model_residues(m, nullptr, 1, port, n, 1, port, 1, o, w, nullptr, residues);
+    });
+    add(name + " sweep", [=, branches = out<Complex>(2 * room)](Opts o) {
+      return blocktri_model_sweep(m, 2, gains, o, branches, room);
     });
   }
 

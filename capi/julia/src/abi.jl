@@ -33,6 +33,11 @@ const BLOCKTRI_METHOD_AUTO = 0
 const BLOCKTRI_METHOD_ABERTH = 1
 const BLOCKTRI_METHOD_QR = 2
 const BLOCKTRI_METHOD_LAPACK = 3
+const BLOCKTRI_MODEL_DIAGONAL = 0
+const BLOCKTRI_MODEL_BAND = 1
+const BLOCKTRI_MODEL_LAPACK = 2
+const BLOCKTRI_MODEL_STRUCTURE = 3
+const BLOCKTRI_MODEL_DIRECT = 4
 const BLOCKTRI_MONOMIAL = 0
 const BLOCKTRI_CHEBYSHEV = 1
 const BLOCKTRI_QR_FROM_BLOCKS = 0
@@ -91,6 +96,20 @@ Base.@kwdef struct blocktri_report
     scale::Float64 = 0
     keeps_matrix::Int64 = 0
     badly_scaled::Int64 = 0
+end
+
+Base.@kwdef struct blocktri_model_report
+    size::Int64 = 88
+    n::Int64 = 0
+    k::Int64 = 0
+    room::Int64 = 0
+    is_real::Int64 = 0
+    route::Int64 = 0
+    rigid_modes::Int64 = 0
+    massless_modes::Int64 = 0
+    damper_rank::Int64 = 0
+    alpha::Float64 = 0
+    beta::Float64 = 0
 end
 
 Base.@kwdef struct blocktri_qr_state
@@ -222,6 +241,9 @@ blocktri_get_report(form, report) =
     ccall(symbol(:blocktri_get_report), Cint, (Ptr{Cvoid}, Ptr{blocktri_report}), form,
           report)
 
+blocktri_order(form) =
+    ccall(symbol(:blocktri_order), Int64, (Ptr{Cvoid},), form)
+
 blocktri_block_count(form) =
     ccall(symbol(:blocktri_block_count), Int64, (Ptr{Cvoid},), form)
 
@@ -335,6 +357,76 @@ blocktri_sigma_min(form, count, shifts, options, sigma) =
     ccall(symbol(:blocktri_sigma_min), Cint, (Ptr{Cvoid}, Int64, Ptr{ComplexF64},
           Ptr{blocktri_options}, Ptr{Float64}), form, count, shifts, options, sigma)
 
+blocktri_zmodel_diagonal(n, k, d, x, ldx, y, ldy, options, model) =
+    ccall(symbol(:blocktri_zmodel_diagonal), Cint, (Int64, Int64, Ptr{ComplexF64},
+          Ptr{ComplexF64}, Int64, Ptr{ComplexF64}, Int64, Ptr{blocktri_options}, Ptr{Ptr{Cvoid}}),
+          n, k, d, x, ldx, y, ldy, options, model)
+
+blocktri_dmodel_diagonal(n, k, d, x, ldx, y, ldy, options, model) =
+    ccall(symbol(:blocktri_dmodel_diagonal), Cint, (Int64, Int64, Ptr{Float64},
+          Ptr{Float64}, Int64, Ptr{Float64}, Int64, Ptr{blocktri_options}, Ptr{Ptr{Cvoid}}), n, k,
+          d, x, ldx, y, ldy, options, model)
+
+blocktri_zmodel(n, k, a, lda, x, ldx, y, ldy, options, model) =
+    ccall(symbol(:blocktri_zmodel), Cint, (Int64, Int64, Ptr{ComplexF64}, Int64,
+          Ptr{ComplexF64}, Int64, Ptr{ComplexF64}, Int64, Ptr{blocktri_options}, Ptr{Ptr{Cvoid}}),
+          n, k, a, lda, x, ldx, y, ldy, options, model)
+
+blocktri_dmodel(n, k, a, lda, x, ldx, y, ldy, options, model) =
+    ccall(symbol(:blocktri_dmodel), Cint, (Int64, Int64, Ptr{Float64}, Int64, Ptr{Float64},
+          Int64, Ptr{Float64}, Int64, Ptr{blocktri_options}, Ptr{Ptr{Cvoid}}), n, k, a, lda, x,
+          ldx, y, ldy, options, model)
+
+blocktri_dmodel_structure(n, k, mass, ldmass, damping, lddamping, stiffness, ldstiffness, b, ldb, damping_ratio, options, model) =
+    ccall(symbol(:blocktri_dmodel_structure), Cint, (Int64, Int64, Ptr{Float64}, Int64,
+          Ptr{Float64}, Int64, Ptr{Float64}, Int64, Ptr{Float64}, Int64, Float64,
+          Ptr{blocktri_options}, Ptr{Ptr{Cvoid}}), n, k, mass, ldmass, damping, lddamping,
+          stiffness, ldstiffness, b, ldb, damping_ratio, options, model)
+
+blocktri_zmodel_structure(n, k, mass, ldmass, damping, lddamping, stiffness, ldstiffness, b, ldb, damping_ratio, options, model) =
+    ccall(symbol(:blocktri_zmodel_structure), Cint, (Int64, Int64, Ptr{ComplexF64}, Int64,
+          Ptr{ComplexF64}, Int64, Ptr{ComplexF64}, Int64, Ptr{ComplexF64}, Int64, Float64,
+          Ptr{blocktri_options}, Ptr{Ptr{Cvoid}}), n, k, mass, ldmass, damping, lddamping,
+          stiffness, ldstiffness, b, ldb, damping_ratio, options, model)
+
+blocktri_model_free(model) =
+    ccall(symbol(:blocktri_model_free), Cvoid, (Ptr{Cvoid},), model)
+
+blocktri_model_get_report(model, report) =
+    ccall(symbol(:blocktri_model_get_report), Cint, (Ptr{Cvoid},
+          Ptr{blocktri_model_report}), model, report)
+
+blocktri_model_eigenvalues(model, gain, options, w, count) =
+    ccall(symbol(:blocktri_model_eigenvalues), Cint, (Ptr{Cvoid}, Ptr{ComplexF64},
+          Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{Int64}), model, gain, options, w, count)
+
+blocktri_model_eigen(model, gain, options, w, count, vl, ldvl, vr, ldvr, condition) =
+    ccall(symbol(:blocktri_model_eigen), Cint, (Ptr{Cvoid}, Ptr{ComplexF64},
+          Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{Int64}, Ptr{ComplexF64}, Int64,
+          Ptr{ComplexF64}, Int64, Ptr{Float64}), model, gain, options, w, count, vl, ldvl, vr,
+          ldvr, condition)
+
+blocktri_model_eigenvectors(model, gain, count, w, options, vl, ldvl, vr, ldvr, condition) =
+    ccall(symbol(:blocktri_model_eigenvectors), Cint, (Ptr{Cvoid}, Ptr{ComplexF64}, Int64,
+          Ptr{ComplexF64}, Ptr{blocktri_options}, Ptr{ComplexF64}, Int64, Ptr{ComplexF64}, Int64,
+          Ptr{Float64}), model, gain, count, w, options, vl, ldvl, vr, ldvr, condition)
+
+blocktri_model_response(model, gain, m, b, ldb, p, c, ldc, count, shifts, options, g) =
+    ccall(symbol(:blocktri_model_response), Cint, (Ptr{Cvoid}, Ptr{ComplexF64}, Int64,
+          Ptr{ComplexF64}, Int64, Int64, Ptr{ComplexF64}, Int64, Int64, Ptr{ComplexF64},
+          Ptr{blocktri_options}, Ptr{ComplexF64}), model, gain, m, b, ldb, p, c, ldc, count,
+          shifts, options, g)
+
+blocktri_model_residues(model, gain, m, b, ldb, p, c, ldc, options, w, count, residues) =
+    ccall(symbol(:blocktri_model_residues), Cint, (Ptr{Cvoid}, Ptr{ComplexF64}, Int64,
+          Ptr{ComplexF64}, Int64, Int64, Ptr{ComplexF64}, Int64, Ptr{blocktri_options},
+          Ptr{ComplexF64}, Ptr{Int64}, Ptr{ComplexF64}), model, gain, m, b, ldb, p, c, ldc,
+          options, w, count, residues)
+
+blocktri_model_sweep(model, steps, gains, options, w, ldw) =
+    ccall(symbol(:blocktri_model_sweep), Cint, (Ptr{Cvoid}, Int64, Ptr{ComplexF64},
+          Ptr{blocktri_options}, Ptr{ComplexF64}, Int64), model, steps, gains, options, w, ldw)
+
 blocktri_qr_create(form, start, qr) =
     ccall(symbol(:blocktri_qr_create), Cint, (Ptr{Cvoid}, Cint, Ptr{Ptr{Cvoid}}), form,
           start, qr)
@@ -371,3 +463,13 @@ blocktri_drootsx(degree, coefficients, basis, options, roots, errors, count) =
     ccall(symbol(:blocktri_drootsx), Cint, (Int64, Ptr{Float64}, Cint,
           Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{Float64}, Ptr{Int64}), degree, coefficients,
           basis, options, roots, errors, count)
+
+blocktri_zpolyeig(degree, p, coefficients, ldcoefficients, options, w, count) =
+    ccall(symbol(:blocktri_zpolyeig), Cint, (Int64, Int64, Ptr{ComplexF64}, Int64,
+          Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{Int64}), degree, p, coefficients,
+          ldcoefficients, options, w, count)
+
+blocktri_dpolyeig(degree, p, coefficients, ldcoefficients, options, w, count) =
+    ccall(symbol(:blocktri_dpolyeig), Cint, (Int64, Int64, Ptr{Float64}, Int64,
+          Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{Int64}), degree, p, coefficients,
+          ldcoefficients, options, w, count)

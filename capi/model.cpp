@@ -1,0 +1,247 @@
+// Entry points for models.
+#include "answers.hpp"
+#include "model/dense.hpp"
+#include "model/diagonal.hpp"
+#include "model/structure.hpp"
+#include "model/sweep.hpp"
+
+struct blocktri_model {
+  std::unique_ptr<const bt::Model> model;
+};
+
+namespace bt::capi {
+namespace {
+
+template <class Make>
+int make_model(const blocktri_options* options, blocktri_model** handle, Make make) noexcept {
+  return guarded([&] {
+    require_pointer("model", static_cast<void*>(handle));
+    *handle = nullptr;
+    const Context context = context_of(options);
+    auto made = std::make_unique<blocktri_model>(blocktri_model{make(context)});
+    context.report("done", 1);
+    *handle = made.release();
+  });
+}
+
+template <class S>
+Matrix<Complex> widened(const char* name, const S* data, Index rows, Index cols, Index ld) {
+  const ConstView<S> given = unread(name, data, rows, cols, ld);
+  require_finite(name, given);
+  return Matrix<Complex>(given);
+}
+
+template <class S>
+int from_diagonal(Index n, Index k, const S* d, const S* x, Index ldx, const S* y, Index ldy,
+                  const blocktri_options* options, blocktri_model** model) {
+  return make_model(options, model, [&](const Context&) {
+    require_size("n", n);
+    require_dense_order("k", k);
+    std::vector<Complex> diagonal = values("d", d, n);
+    Matrix<Complex> left = widened("x", x, n, k, ldx);
+    return diagonal_model(std::move(diagonal), std::move(left), widened("y", y, n, k, ldy));
+  });
+}
+
+template <class S>
+int from_dense(Index n, Index k, const S* a, Index lda, const S* x, Index ldx, const S* y,
+               Index ldy, const blocktri_options* options, blocktri_model** model) {
+  return make_model(options, model, [&](const Context& context) {
+    require_dense_order("n", n);
+    require_dense_order("k", k);
+    const ConstView<S> matrix = unread("a", a, n, n, lda);
+    const Scaling scaling = scaling_of("a", matrix, context);
+    Matrix<Complex> left = widened("x", x, n, k, ldx);
+    return dense_model(matrix, scaling, std::move(left), widened("y", y, n, k, ldy), context);
+  });
+}
+
+template <class S>
+int from_structure(Index n, Index k, const S* mass, Index ldmass, const S* damping, Index lddamping,
+                   const S* stiffness, Index ldstiffness, const S* b, Index ldb, double ratio,
+                   const blocktri_options* options, blocktri_model** model) {
+  return make_model(options, model, [&](const Context& context) {
+    require_dense_order("n", n);
+    require_dense_order("2 n", 2 * n);
+    require_dense_order("k", k);
+    if (!is_finite(ratio))
+      fail(BLOCKTRI_NOT_FINITE, "damping_ratio is ", ratio, ": it must be finite");
+    if (ratio < 0)
+      fail(BLOCKTRI_BAD_ARGUMENT, "damping_ratio is ", ratio, ": it cannot be negative");
+    const Matrix<S> m = input("mass", mass, n, n, ldmass);
+    const Matrix<S> d =
+        damping == nullptr ? Matrix<S>(n, n) : input("damping", damping, n, n, lddamping);
+    const Matrix<S> springs = input("stiffness", stiffness, n, n, ldstiffness);
+    return structure_model(m, d, springs, k == 0 ? Matrix<S>(n, 0) : input("b", b, n, k, ldb),
+                           ratio, context);
+  });
+}
+
+const Model& model_of(const blocktri_model* handle) {
+  require_pointer("model", handle);
+  return *handle->model;
+}
+
+// A model with the gain of one question.
+struct Question {
+  const Model& model;
+  const blocktri_model_report& shape;
+  Context context;
+  Matrix<Complex> gain;
+
+  Question(const blocktri_model* handle, const Complex* given, const blocktri_options* options)
+      : model(model_of(handle)),
+        shape(model.report()),
+        context(context_of(options)),
+        gain(given == nullptr
+                 ? identity<Complex>(shape.k, shape.k)
+                 : input("gain", given, shape.k, shape.k, std::max<Index>(shape.k, 1))) {}
+
+  // B and C.
+  std::pair<Matrix<Complex>, Matrix<Complex>> ports(Index m, const Complex* b, Index ldb, Index p,
+                                                    const Complex* c, Index ldc) const {
+    require_size("m", m);
+    require_size("p", p);
+    Matrix<Complex> inputs = input("b", b, shape.n, m, ldb);
+    return {std::move(inputs), input("c", c, p, shape.n, ldc)};
+  }
+
+  void write_values(const Eigen& eigen, Complex* w, Index* count) const {
+    std::fill(std::ranges::copy(eigen.values, w).out, w + shape.room, kInfinity);
+    if (count != nullptr) *count = std::ssize(eigen.values);
+  }
+};
+
+}  // namespace
+}  // namespace bt::capi
+
+namespace capi = bt::capi;
+
+int blocktri_zmodel_diagonal(int64_t n, int64_t k, const blocktri_complex* d,
+                             const blocktri_complex* x, int64_t ldx, const blocktri_complex* y,
+                             int64_t ldy, const blocktri_options* options, blocktri_model** model) {
+  return capi::from_diagonal(n, k, d, x, ldx, y, ldy, options, model);
+}
+int blocktri_dmodel_diagonal(int64_t n, int64_t k, const double* d, const double* x, int64_t ldx,
+                             const double* y, int64_t ldy, const blocktri_options* options,
+                             blocktri_model** model) {
+  return capi::from_diagonal(n, k, d, x, ldx, y, ldy, options, model);
+}
+
+int blocktri_zmodel(int64_t n, int64_t k, const blocktri_complex* a, int64_t lda,
+                    const blocktri_complex* x, int64_t ldx, const blocktri_complex* y, int64_t ldy,
+                    const blocktri_options* options, blocktri_model** model) {
+  return capi::from_dense(n, k, a, lda, x, ldx, y, ldy, options, model);
+}
+int blocktri_dmodel(int64_t n, int64_t k, const double* a, int64_t lda, const double* x,
+                    int64_t ldx, const double* y, int64_t ldy, const blocktri_options* options,
+                    blocktri_model** model) {
+  return capi::from_dense(n, k, a, lda, x, ldx, y, ldy, options, model);
+}
+
+int blocktri_dmodel_structure(int64_t n, int64_t k, const double* mass, int64_t ldmass,
+                              const double* damping, int64_t lddamping, const double* stiffness,
+                              int64_t ldstiffness, const double* b, int64_t ldb,
+                              double damping_ratio, const blocktri_options* options,
+                              blocktri_model** model) {
+  return capi::from_structure(n, k, mass, ldmass, damping, lddamping, stiffness, ldstiffness, b,
+                              ldb, damping_ratio, options, model);
+}
+int blocktri_zmodel_structure(int64_t n, int64_t k, const blocktri_complex* mass, int64_t ldmass,
+                              const blocktri_complex* damping, int64_t lddamping,
+                              const blocktri_complex* stiffness, int64_t ldstiffness,
+                              const blocktri_complex* b, int64_t ldb, double damping_ratio,
+                              const blocktri_options* options, blocktri_model** model) {
+  return capi::from_structure(n, k, mass, ldmass, damping, lddamping, stiffness, ldstiffness, b,
+                              ldb, damping_ratio, options, model);
+}
+
+void blocktri_model_free(blocktri_model* model) { delete model; }
+
+int blocktri_model_get_report(const blocktri_model* model, blocktri_model_report* report) {
+  return capi::guarded([&] {
+    capi::require_struct("report", report);
+    capi::write_struct(capi::model_of(model).report(), report);
+  });
+}
+
+int blocktri_model_eigenvalues(const blocktri_model* model, const blocktri_complex* gain,
+                               const blocktri_options* options, blocktri_complex* w,
+                               int64_t* count) {
+  return blocktri_model_eigen(model, gain, options, w, count, nullptr, 0, nullptr, 0, nullptr);
+}
+
+int blocktri_model_eigen(const blocktri_model* model, const blocktri_complex* gain,
+                         const blocktri_options* options, blocktri_complex* w, int64_t* count,
+                         blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr,
+                         double* condition) {
+  return capi::guarded([&] {
+    const capi::Question asked(model, gain, options);
+    capi::output("w", w, asked.shape.room);
+    const capi::Outputs outputs(asked.shape.n, asked.shape.room, vl, ldvl, vr, ldvr, condition);
+    const bt::Eigen eigen = asked.model.eigen(asked.gain, {}, outputs.wanted, asked.context);
+    asked.write_values(eigen, w, count);
+    outputs.write(eigen, options);
+  });
+}
+
+int blocktri_model_eigenvectors(const blocktri_model* model, const blocktri_complex* gain,
+                                int64_t count, const blocktri_complex* w,
+                                const blocktri_options* options, blocktri_complex* vl, int64_t ldvl,
+                                blocktri_complex* vr, int64_t ldvr, double* condition) {
+  return capi::guarded([&] {
+    const capi::Question asked(model, gain, options);
+    capi::require_size("count", count);
+    if (count > asked.shape.room)
+      bt::fail(BLOCKTRI_BAD_ARGUMENT, "count is ", count, ": the model has ", asked.shape.room,
+               " eigenvalues");
+    const capi::Outputs outputs(asked.shape.n, count, vl, ldvl, vr, ldvr, condition);
+    const std::vector<bt::Complex> values = capi::values("w", w, count);
+    outputs.write(asked.model.eigen(asked.gain, values, outputs.wanted, asked.context), options);
+  });
+}
+
+int blocktri_model_response(const blocktri_model* model, const blocktri_complex* gain, int64_t m,
+                            const blocktri_complex* b, int64_t ldb, int64_t p,
+                            const blocktri_complex* c, int64_t ldc, int64_t count,
+                            const blocktri_complex* shifts, const blocktri_options* options,
+                            blocktri_complex* g) {
+  return capi::guarded([&] {
+    const capi::Question asked(model, gain, options);
+    const auto [inputs, outputs] = asked.ports(m, b, ldb, p, c, ldc);
+    const std::vector<bt::Complex> points = capi::shifts_of(count, shifts);
+    const auto to = capi::output("g", g, p, m * count, std::max<int64_t>(p, 1));
+    capi::report_hits(asked.model.response(asked.gain, inputs, outputs, points, to, asked.context),
+                      points, options);
+  });
+}
+
+int blocktri_model_residues(const blocktri_model* model, const blocktri_complex* gain, int64_t m,
+                            const blocktri_complex* b, int64_t ldb, int64_t p,
+                            const blocktri_complex* c, int64_t ldc, const blocktri_options* options,
+                            blocktri_complex* w, int64_t* count, blocktri_complex* residues) {
+  return capi::guarded([&] {
+    const capi::Question asked(model, gain, options);
+    const auto [inputs, outputs] = asked.ports(m, b, ldb, p, c, ldc);
+    capi::output("w", w, asked.shape.room);
+    const auto to =
+        capi::output("residues", residues, p, m * asked.shape.room, std::max<int64_t>(p, 1));
+    const bt::Matrix<bt::Complex> found(to.rows(), to.cols());
+    const bt::Eigen eigen = asked.model.residues(asked.gain, inputs, outputs, found, asked.context);
+    copy(found, to);
+    asked.write_values(eigen, w, count);
+    capi::write_outcome(options, eigen.outcome);
+  });
+}
+
+int blocktri_model_sweep(const blocktri_model* model, int64_t steps, const blocktri_complex* gains,
+                         const blocktri_options* options, blocktri_complex* w, int64_t ldw) {
+  return capi::guarded([&] {
+    const capi::Question asked(model, nullptr, options);
+    capi::require_size("steps", steps);
+    const int64_t k = asked.shape.k;
+    const auto to = capi::output("w", w, asked.shape.room, steps, ldw);
+    const auto list = capi::input("gains", gains, k, k * steps, std::max<int64_t>(k, 1));
+    capi::write_outcome(options, sweep(asked.model, list, to, asked.context));
+  });
+}

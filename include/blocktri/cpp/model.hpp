@@ -1,0 +1,163 @@
+// Part of blocktri.hpp: models, whose gain comes with each question.
+#pragma once
+
+#include <blocktri/cpp/base.hpp>
+#include <memory>
+
+namespace blocktri {
+
+// A k by k gain: a matrix, or a number times the identity.
+class Gain {
+ public:
+  Gain(double factor = 1) : factor_(factor) {}  // NOLINT(google-explicit-constructor)
+  Gain(Complex factor) : factor_(factor) {}     // NOLINT(google-explicit-constructor)
+  template <class S>
+  Gain(const Matrix<S>& matrix)  // NOLINT(google-explicit-constructor)
+      : matrix_(detail::widened(matrix.view())), is_matrix_(true) {}
+
+  Matrix<Complex> of_order(Index k) const {
+    detail::require(!is_matrix_ || (matrix_.rows() == k && matrix_.cols() == k),
+                    "a gain must be k by k");
+    if (is_matrix_) return matrix_;
+    Matrix<Complex> gain(k, k);
+    for (Index i = 0; i < k; ++i) gain(i, i) = factor_;
+    return gain;
+  }
+
+ private:
+  Complex factor_ = 1;
+  Matrix<Complex> matrix_;
+  bool is_matrix_ = false;
+};
+
+// A response as a sum over its poles. Their residues, each p by m, stand side by side.
+struct Residues {
+  std::vector<Complex> poles;
+  Matrix<Complex> values;
+};
+
+class Model {
+ public:
+  // Takes ownership.
+  explicit Model(blocktri_model* handle) : handle_(handle, blocktri_model_free) {
+    detail::check(blocktri_model_get_report(handle, &report_));
+  }
+
+  const blocktri_model* get() const { return handle_.get(); }
+  const blocktri_model_report& report() const { return report_; }
+
+  // The finite ones.
+  std::vector<Complex> eigenvalues(const Gain& gain = {}, const Options& options = {}) const {
+    return eigen(gain, {false}, options).values;
+  }
+  Eigen eigen(const Gain& gain = {}, Wanted wanted = {}, const Options& options = {}) const {
+    Eigen e = detail::room_for(report_.n, detail::room<Complex>(report_.room), wanted);
+    Index count = 0;
+    detail::check(blocktri_model_eigen(get(), gain.of_order(report_.k).data(), &options,
+                                       e.values.data(), &count, e.left.data(), e.left.ld(),
+                                       e.right.data(), e.right.ld(), e.condition.data()));
+    e.values.resize(static_cast<size_t>(count));
+    e.condition.resize(wanted.condition ? e.values.size() : 0);
+    e.left.keep_columns(count);
+    e.right.keep_columns(count);
+    return e;
+  }
+  Eigen eigenvectors(const Gain& gain, std::vector<Complex> values, Wanted wanted = {},
+                     const Options& options = {}) const {
+    Eigen e = detail::room_for(report_.n, std::move(values), wanted);
+    detail::check(blocktri_model_eigenvectors(
+        get(), gain.of_order(report_.k).data(), detail::length(e.values), e.values.data(), &options,
+        e.left.data(), e.left.ld(), e.right.data(), e.right.ld(), e.condition.data()));
+    return e;
+  }
+
+  template <class S>
+  AtShifts<Complex> response(const Gain& gain, View<S> b, View<S> c,
+                             const std::vector<Complex>& shifts,
+                             const Options& options = {}) const {
+    Matrix<Complex> g(c.rows, b.cols * detail::length(shifts));
+    const int status = with_ports(blocktri_model_response, gain, b, c, detail::length(shifts),
+                                  shifts.data(), &options, g.data());
+    return detail::at_shifts(status, std::move(g), b.cols);
+  }
+  template <class S>
+  Residues residues(const Gain& gain, View<S> b, View<S> c, const Options& options = {}) const {
+    Residues found{detail::room<Complex>(report_.room), {c.rows, b.cols * report_.room}};
+    Index count = 0;
+    detail::check(with_ports(blocktri_model_residues, gain, b, c, &options, found.poles.data(),
+                             &count, found.values.data()));
+    found.poles.resize(static_cast<size_t>(count));
+    found.values.keep_columns(b.cols * count);
+    return found;
+  }
+
+  // A column for each gain, and a row for each branch.
+  Matrix<Complex> sweep(const std::vector<Gain>& gains, const Options& options = {}) const {
+    std::vector<Complex> all;
+    for (const Gain& gain : gains) {
+      const Matrix<Complex> one = gain.of_order(report_.k);
+      all.insert(all.end(), one.data(), one.data() + report_.k * report_.k);
+    }
+    Matrix<Complex> w(report_.room, detail::length(gains));
+    detail::check(blocktri_model_sweep(get(), w.cols(), all.data(), &options, w.data(), w.ld()));
+    return w;
+  }
+
+ private:
+  template <class Function, class S, class... Arguments>
+  int with_ports(Function function, const Gain& gain, View<S> b, View<S> c,
+                 Arguments... arguments) const {
+    detail::require(b.rows == report_.n && c.cols == report_.n, "b must be n by m, and c p by n");
+    const Matrix<Complex> in = detail::widened(b);
+    const Matrix<Complex> out = detail::widened(c);
+    return function(get(), gain.of_order(report_.k).data(), in.cols(), in.data(), in.ld(),
+                    out.rows(), out.data(), out.ld(), arguments...);
+  }
+
+  std::unique_ptr<blocktri_model, void (*)(blocktri_model*)> handle_;
+  blocktri_model_report report_ = detail::sized<blocktri_model_report>();
+};
+
+namespace detail {
+
+template <class S, class Z, class D, class... Arguments>
+Model make_model(Z complex, D real, const Options& options, Arguments... arguments) {
+  blocktri_model* handle = nullptr;
+  check(pick<S>(complex, real)(arguments..., &options, &handle));
+  return Model(handle);
+}
+
+}  // namespace detail
+
+// diag(d) + X G Y^H
+template <class S>
+Model model_diagonal(const std::vector<S>& d, View<S> x, View<S> y, const Options& options = {}) {
+  const Index n = detail::length(d);
+  return detail::make_model<S>(blocktri_zmodel_diagonal, blocktri_dmodel_diagonal, options, n,
+                               detail::rank(n, x, y), d.data(), x.data, x.ld, y.data, y.ld);
+}
+
+// A + X G Y^H
+template <class S>
+Model model(View<S> a, View<S> x, View<S> y, const Options& options = {}) {
+  return detail::make_model<S>(blocktri_zmodel, blocktri_dmodel, options, detail::order(a),
+                               detail::rank(a.rows, x, y), a.data, a.ld, x.data, x.ld, y.data,
+                               y.ld);
+}
+
+// s^2 M + s (D + B G B^T) + K. damping and b may be {}.
+template <class S>
+Model model_structure(View<S> mass, View<S> damping, View<S> stiffness, View<S> b = {},
+                      double damping_ratio = 0, const Options& options = {}) {
+  const Index n = detail::order(mass);
+  detail::require(
+      detail::order(stiffness) == n && (detail::order(damping) == n || damping.rows == 0),
+      "mass, damping and stiffness must be of one size");
+  detail::require(b.cols == 0 || b.rows == n, "b must be n by k");
+  return detail::make_model<S>(blocktri_zmodel_structure, blocktri_dmodel_structure, options, n,
+                               b.cols, mass.data, mass.ld,
+                               damping.rows == 0 ? nullptr : damping.data, damping.ld,
+                               stiffness.data, stiffness.ld, b.data, b.ld, damping_ratio);
+}
+
+}  // namespace blocktri

@@ -1,0 +1,25 @@
+// Splits a damping matrix into Rayleigh damping and dampers: D = alpha M + beta K + E E^T.
+//
+// On a random sample of the three matrices, alpha and beta are fitted outside the largest singular
+// vectors of what they leave, until that settles. A Cholesky factorization then gives E. O(n^2
+// rank).
+#pragma once
+
+#include <optional>
+
+#include "linalg/context.hpp"
+#include "linalg/matrix.hpp"
+
+namespace bt {
+
+struct Damping {
+  double alpha = 0;
+  double beta = 0;
+  Matrix<double> dampers;  // E
+};
+
+// Empty unless D has that form, with E of low rank, to rounding or to the context's tolerance.
+std::optional<Damping> split_damping(ConstView<double> mass, ConstView<double> damping,
+                                     ConstView<double> stiffness, const Context& context);
+
+}  // namespace bt
