@@ -96,7 +96,7 @@ def fortran_argument(function: str, v: Variable) -> str:
     attributes = (", intent(in)" if v.const else ", intent(inout)") + ", optional" * optional
     if v.base not in SCALARS:
         return f"type({v.base}){attributes} :: {v.name}"
-    return f"{SCALARS[v.base][0]}{attributes} :: {v.name}" + "(*)" * (v.name not in ("count", "shift"))
+    return f"{SCALARS[v.base][0]}{attributes} :: {v.name}" + "(*)" * (v.name not in ("count", "shift", "ticket"))
 
 
 def fortran(header: Header) -> list[str]:
@@ -112,7 +112,7 @@ def fortran(header: Header) -> list[str]:
         lines.append("  end type")
     lines += ["", "  interface"]
     for result, arguments in header.functions:
-        kind = "subroutine" if result.base == "void" else "function"
+        kind = "subroutine" if result.base == "void" and not result.stars else "function"
         head = f"{kind} {result.name}({', '.join(a.name for a in arguments)}) bind(c)"
         lines.append("    " + " &\n        ".join(textwrap.wrap(head, 88)))
         lines.append("      import")

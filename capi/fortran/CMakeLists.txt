@@ -16,7 +16,13 @@ foreach(p z d)
   set(type ${type_${p}})
   expand(generic.f90.in declarations)
   expand(typed.f90.in routines)
+  expand(typed_models.f90.in routines)
 endforeach()
+foreach(noun form model)
+  expand(holder.f90.in holders)
+endforeach()
+expand(ownership.f90.in ownership)
+expand(models.f90.in models)
 configure_file(blocktri.f90.in blocktri.f90 @ONLY)
 
 # Static, so that the shared library needs no Fortran runtime.
@@ -25,7 +31,9 @@ add_library(blocktri_fortran STATIC ${CMAKE_CURRENT_BINARY_DIR}/blocktri.f90)
 add_library(blocktri::fortran ALIAS blocktri_fortran)
 set_target_properties(blocktri_fortran PROPERTIES
   EXPORT_NAME fortran Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)
-target_compile_options(blocktri_fortran PRIVATE $<$<Fortran_COMPILER_ID:GNU>:-std=f2018 -Wall -frecursive>)
+# gfortran takes the bounds of an unallocated optional argument for uninitialized.
+target_compile_options(blocktri_fortran PRIVATE
+  $<$<Fortran_COMPILER_ID:GNU>:-std=f2018 -Wall -Wno-maybe-uninitialized -frecursive>)
 target_link_libraries(blocktri_fortran PUBLIC blocktri)
 target_include_directories(blocktri_fortran INTERFACE
   $<BUILD_INTERFACE:${modules}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/blocktri/fortran>)

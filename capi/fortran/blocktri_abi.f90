@@ -984,5 +984,26 @@ module blocktri_abi
       complex(c_double_complex), intent(inout) :: w(*)
       integer(c_int64_t), intent(inout) :: count
     end function
+    function blocktri_ticket_issue(form, model, bytes, holder, ticket) bind(c)
+      import
+      integer(c_int) :: blocktri_ticket_issue
+      type(c_ptr), value :: form
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: bytes
+      type(c_ptr), value :: holder
+      integer(c_int64_t), intent(inout) :: ticket
+    end function
+    function blocktri_ticket_claim(ticket, holder) bind(c)
+      import
+      type(c_ptr) :: blocktri_ticket_claim
+      integer(c_int64_t), value :: ticket
+      type(c_ptr), value :: holder
+    end function
+    subroutine blocktri_ticket_drop(ticket, holder, hurry) bind(c)
+      import
+      integer(c_int64_t), value :: ticket
+      type(c_ptr), value :: holder
+      integer(c_int), value :: hurry
+    end subroutine
   end interface
 end module

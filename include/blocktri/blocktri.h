@@ -565,6 +565,20 @@ int blocktri_zpolyeig(int64_t degree, int64_t p, const blocktri_complex* coeffic
 int blocktri_dpolyeig(int64_t degree, int64_t p, const double* coefficients, int64_t ldcoefficients,
                       const blocktri_options* options, blocktri_complex* w, int64_t* count);
 
+/* ---- Tickets, for the Fortran module ----
+ * Fortran copies variables without telling anyone, so they hold a number in place of a pointer. A
+ * holder is the address of such a variable. With no holder left, the form or model waits a while
+ * for an unseen copy to claim it, and is then freed. Its number is never used again. */
+
+/* Takes ownership of a form or of a model, the other being NULL, even if it fails. bytes: about how
+ * large that is. */
+int blocktri_ticket_issue(blocktri_form* form, blocktri_model* model, int64_t bytes,
+                          const void* holder, int64_t* ticket);
+/* Adds a holder. Returns the form or the model, or NULL if it has been freed. */
+void* blocktri_ticket_claim(int64_t ticket, const void* holder);
+/* Removes a holder. With nonzero `hurry`, a large form or model does not wait. */
+void blocktri_ticket_drop(int64_t ticket, const void* holder, int hurry);
+
 #ifdef __cplusplus
 }
 #endif

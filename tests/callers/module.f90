@@ -98,6 +98,43 @@ contains
     call expect(maxval(abs(matmul(u, turned) - x)) < 1e-12_dp, 'apply_u')
   end subroutine
 
+  subroutine models()
+    complex(dp), parameter :: s = (0.5_dp, 1.0_dp), twice(1, 1) = 2
+    type(blocktri_model) :: model
+    type(blocktri_model_report) :: report
+    complex(dp), allocatable :: w(:), vr(:, :), residues(:, :, :), branches(:, :)
+    complex(dp) :: g(1, 1, 1), vl(n, 1)
+    real(dp) :: closed(n, n), mass(n, n), stiffness(n, n)
+    integer :: info
+    closed = a + matmul(x, transpose(y))
+    call blocktri_make_model(d, x, y, model)
+    call model%eigen(w, gain=twice, vr=vr)
+    call expect(maxval(abs(matmul(closed, vr) - vr * spread(w, 1, n))) < 1e-12_dp, 'a diagonal model')
+    call model%eigenvectors(w(2:2), twice, vl=vl)
+    call expect(maxval(abs(matmul(conjg(vl(:, 1)), closed) - w(2) * conjg(vl(:, 1)))) < 1e-12_dp, 'its left vector')
+    call model%sweep(reshape([0.0_dp, 2.0_dp], [1, 1, 2]), branches)
+    call expect(abs(sum(branches(:, 1) - d)) + abs(sum(branches(:, 2) - w)) < 1e-12_dp, 'a sweep')
+    call blocktri_make_model(a, x, y, model)
+    call model%response(x, transpose(y), [s], g)
+    call model%residues(x, transpose(y), w, residues)
+    call expect(abs(g(1, 1, 1) - sum(residues(1, 1, :) / (s - w))) < 1e-12_dp, 'residues')
+    call expect(abs(1 + g(1, 1, 1) - (1 - sum(x(:, 1) * y(:, 1) / (s - d))) / (1 - 2 * sum(x(:, 1) * y(:, 1) / (s - d)))) &
+                < 1e-12_dp, 'the response of a dense model')
+    call model%eigen(w, gain=reshape([s, s], [2, 1]), info=info)
+    call expect(info == BLOCKTRI_BAD_ARGUMENT, 'a wrong gain')
+    mass = eye
+    mass(n, n) = 0
+    stiffness = eye * spread(2 + d, 1, n)
+    call blocktri_make_structure(mass, stiffness, model, b=eye(:, :1))
+    call model%eigen(w, vr=vr)
+    report = model%report()
+    call expect(size(w) == 2 * n - 2 .and. report%massless_modes == 1, 'a massless unknown')
+    call expect(maxval(abs(matmul(mass, vr) * spread(w**2, 1, n) + matmul(stiffness, vr) &
+                           + matmul(eye(:, :1), vr(:1, :)) * spread(w, 1, n))) < 1e-12_dp, 'a structure')
+    call blocktri_polyeig(reshape([stiffness, mass], [n, n, 2]), w)
+    call expect(size(w) == n - 1 .and. abs(sum(w) + sum(2 + d(:n - 1))) < 1e-12_dp, 'polyeig')
+  end subroutine
+
   subroutine failures_and_ownership()
     type(blocktri_form) :: form, many(2)
     type(blocktri_form), allocatable :: borrowed
@@ -138,6 +175,7 @@ program main
   a = eye * spread(d, 1, n) + matmul(x, transpose(y))
   call inputs()
   call answers()
+  call models()
   call failures_and_ownership()
   print '(a, i0, a, i0, a)', 'fortran: ', passed, ' passed, ', failed, ' failed'
   if (failed > 0) error stop 1

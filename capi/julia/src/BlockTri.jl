@@ -11,6 +11,7 @@ using LinearAlgebra
 export BlockTridiagonalization, BlockTriError, blocktridiagonalize, classify
 export Arrow, Companion, Colleague, Operator
 export response, sigma_min, ritz, roots, roots_with_errors
+export LowRankModel, DampedStructure, eigensystem, residues, sweep, polyeig
 
 const library = Ref{Ptr{Cvoid}}(C_NULL)
 
@@ -25,8 +26,10 @@ symbol(name::Symbol)::Ptr{Cvoid} = Libdl.dlsym(library[], name)
 
 include("abi.jl")
 include("calls.jl")
+include("handles.jl")
 include("factorization.jl")
 include("inputs.jl")
 include("answers.jl")
+include("models.jl")
 
 end

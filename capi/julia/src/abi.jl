@@ -473,3 +473,14 @@ blocktri_dpolyeig(degree, p, coefficients, ldcoefficients, options, w, count) =
     ccall(symbol(:blocktri_dpolyeig), Cint, (Int64, Int64, Ptr{Float64}, Int64,
           Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{Int64}), degree, p, coefficients,
           ldcoefficients, options, w, count)
+
+blocktri_ticket_issue(form, model, bytes, holder, ticket) =
+    ccall(symbol(:blocktri_ticket_issue), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Int64, Ptr{Cvoid},
+          Ptr{Int64}), form, model, bytes, holder, ticket)
+
+blocktri_ticket_claim(ticket, holder) =
+    ccall(symbol(:blocktri_ticket_claim), Ptr{Cvoid}, (Int64, Ptr{Cvoid}), ticket, holder)
+
+blocktri_ticket_drop(ticket, holder, hurry) =
+    ccall(symbol(:blocktri_ticket_drop), Cvoid, (Int64, Ptr{Cvoid}, Cint), ticket, holder,
+          hurry)

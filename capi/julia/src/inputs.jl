@@ -78,13 +78,18 @@ struct Companion
     coefficients::AbstractVector
 end
 
-function blocktridiagonalize(A::Companion; kwargs...)
-    blocks = reduce(hcat, A.coefficients, init=zeros(Bool, size(first(A.coefficients), 1), 0))
+"The scalar type, and the arguments that describe a matrix polynomial to the library."
+function polynomial(coefficients)::Tuple
+    blocks = reduce(hcat, coefficients, init=zeros(Bool, size(first(coefficients), 1), 0))
     S = scalar(blocks)
     p = size(blocks, 1)
-    all(c -> size(c, 2) == p, A.coefficients) || throw(DimensionMismatch("blocks must be square"))
-    return make(S, blocktri_zreduce_companion, blocktri_dreduce_companion,
-                length(A.coefficients) - 1, p, columns(S, blocks), p; kwargs...)
+    all(c -> size(c, 2) == p, coefficients) || throw(DimensionMismatch("blocks must be square"))
+    return S, (length(coefficients) - 1, p, columns(S, blocks), p)
+end
+
+function blocktridiagonalize(A::Companion; kwargs...)
+    S, arguments = polynomial(A.coefficients)
+    return make(S, blocktri_zreduce_companion, blocktri_dreduce_companion, arguments...; kwargs...)
 end
 
 "`Colleague(c)`: the colleague matrix for ascending Chebyshev coefficients."
@@ -145,7 +150,9 @@ function blocktridiagonalize(A::Operator{S}; start::AbstractVecOrMat=zeros(S, A.
     try
         return GC.@preserve own make(S, blocktri_zreduce_operator, blocktri_dreduce_operator, A.n,
                                      callback, pointer_from_objref(own), size(start, 2),
-                                     BlockTri.columns(S, start), lead(start), columns; kwargs...)
+                                     BlockTri.columns(S, start), lead(start), columns; rows=A.n,
+                                     basis_bytes=sizeof(S) * A.n * (0 < columns < A.n ? columns : A.n),
+                                     kwargs...)
     catch failure
         throw(something(own.failure, failure))
     end

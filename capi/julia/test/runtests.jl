@@ -30,6 +30,55 @@ const n = 60
         @test sigma_min(F, [1im 2im])[2] ≈ svdvals(2im * I - A)[end] rtol = 1e-4
     end
 
+    @testset "arithmetic, for $S" for S in (Float64, ComplexF64)
+        A = Matrix(Hermitian(randn(S, n, n))) + randn(S, n) * randn(S, n)'
+        F = blocktridiagonalize(A)
+        b, B = randn(ComplexF64, n), randn(2, n)
+        for (G, M) in ((2I - F, 2I - A), (2F, 2A), (-F, -A), ((F + I) * im / 3, (A + I) * im / 3), (0F + 2I, 0A + 2I))
+            @test Matrix(G) ≈ M && size(G') == (n, n) && size(G', 1) == n
+            @test G \ b ≈ M \ b && G' \ b ≈ M' \ b && G \ I ≈ inv(G) ≈ I / G ≈ inv(M)
+            @test b' / G ≈ b' / M && transpose(b) / G ≈ transpose(b) / M && real(b)' / G ≈ real(b)' / M
+            @test B / G ≈ B / M && im * B / G' ≈ im * B / M' && (b' / G) * b isa Number
+            @test same_set(eigvals(G), eigvals(M)) && det(G) ≈ det(M)
+            @test response(G, b, B, [7im])[:, :, 1] ≈ B * ((7im * I - M) \ b)
+            @test sigma_min(G, [7im])[1] ≈ svdvals(7im * I - M)[end] rtol = 1e-3
+        end
+    end
+
+    @testset "models" begin
+        d, X, Y, G = randn(ComplexF64, n), randn(n, 2), randn(n, 2), randn(2, 2)
+        for A in (Diagonal(d), Matrix(Symmetric(randn(n, n))))
+            m = LowRankModel(A, X, Y)
+            closed = A + X * G * Y'
+            @test same_set(eigvals(m), eigvals(A + X * Y')) && same_set(eigvals(m, [2, 3]), eigvals(A + X * Diagonal([2, 3]) * Y'))
+            values, vectors = eigen(m, G)
+            @test closed * vectors ≈ vectors * Diagonal(values)
+            one = eigensystem(m, G, values=values[3:3])
+            @test one.left' * closed ≈ values[3] * one.left' && one.condition[1] ≈ 1 / abs(dot(one.left, one.right))
+            @test response(m, G, X, Y', [9im])[:, :, 1] ≈ Y' * ((9im * I - closed) \ X)
+            poles, R = residues(m, G, X, Y')
+            @test sum(R[:, :, i] / (9im - poles[i]) for i in 1:n) ≈ Y' * ((9im * I - closed) \ X)
+            @test same_set(sweep(m, [0, G / 2, G])[:, 3], values)
+            @test_throws DimensionMismatch eigvals(m, ones(3))
+        end
+        M, K, B = Diagonal([ones(n - 1); 0]), SymTridiagonal(fill(2.0, n), fill(-1.0, n - 1)), Matrix(I, n, 1)
+        s, Q = eigen(DampedStructure(M, nothing, K, dampers=B), 0.3)
+        @test length(s) == 2n - 2 && norm(M * Q * Diagonal(s .^ 2) + 0.3B * B' * Q * Diagonal(s) + K * Q) < 1e-12
+        @test same_set(polyeig(Matrix(K), 0.3B * B', Matrix(M)), s)
+    end
+
+    @testset "memory" begin
+        A = Matrix(Hermitian(randn(ComplexF64, 400, 400)))
+        resident() = 4096 * parse(Int, split(read("/proc/self/statm", String))[2])
+        before = resident()
+        @test maximum(_ -> (blocktridiagonalize(A); resident()), 1:300) - before < 150e6
+        F = blocktridiagonalize(A)
+        close(F)
+        close(F)
+        @test_throws BlockTriError eigvals(F)
+        @test occursin("closed", sprint(show, MIME"text/plain"(), F))
+    end
+
     @testset "views and integers" begin
         A = rand(1:9, 14, 14)
         for M in (A, view(A, 1:2:14, 2:8), A', Float32.(A), A .// 2)

@@ -1,0 +1,137 @@
+# Models: a fixed part, and a term whose gain comes with each question.
+
+"""
+    LowRankModel(A, X, Y)
+
+The family `A + X * G * Y'`. A `Diagonal` `A` is never formed. `eigvals`, `eigen`, [`eigensystem`](@ref),
+[`response`](@ref) and [`residues`](@ref) take the gain `G` after the model, as a matrix, a vector for
+its diagonal, or a number; it is `I` by default. See also [`sweep`](@ref).
+"""
+struct LowRankModel
+    handle::Handle
+    report::blocktri_model_report
+end
+
+const Gain = Union{Number,UniformScaling,AbstractVecOrMat}
+
+function make_model(create::Function, arguments...; kwargs...)::LowRankModel
+    handle = Handle(create, blocktri_model_free, arguments, 0; kwargs...)
+    report = Ref(blocktri_model_report())
+    check(blocktri_model_get_report(handle, report))
+    return LowRankModel(handle, report[])
+end
+
+function LowRankModel(A::AbstractMatrix, X::AbstractVecOrMat, Y::AbstractVecOrMat; kwargs...)
+    S = scalar(A, X, Y)
+    n = LinearAlgebra.checksquare(A)
+    if A isa Diagonal
+        return make_model(pick(S, blocktri_zmodel_diagonal, blocktri_dmodel_diagonal), n, size(X, 2),
+                          dense(S, A.diag), factors(S, n, X, Y)...; kwargs...)
+    end
+    return make_model(pick(S, blocktri_zmodel, blocktri_dmodel), n, size(X, 2), columns(S, A),
+                      lead(A), factors(S, n, X, Y)...; kwargs...)
+end
+
+"""
+    DampedStructure(M, D, K; dampers, damping_ratio=0)
+
+The [`LowRankModel`](@ref) of `s^2 * M + s * (D + B * G * transpose(B)) + K`, where `B` is `dampers`.
+`D` may be `nothing`. `damping_ratio` is added to that of each undamped mode.
+"""
+function DampedStructure(M::AbstractMatrix, D::Union{AbstractMatrix,Nothing}, K::AbstractMatrix;
+                         dampers::AbstractVecOrMat=zeros(size(M, 1), 0), damping_ratio::Real=0,
+                         kwargs...)::LowRankModel
+    S = scalar(M, something(D, M), K, dampers)
+    n = LinearAlgebra.checksquare(M)
+    size(K) == size(something(D, K)) == (n, n) || throw(DimensionMismatch("M, D and K differ in size"))
+    require_rows("dampers", dampers, n)
+    ld = lead(M)
+    return make_model(pick(S, blocktri_zmodel_structure, blocktri_dmodel_structure), n,
+                      size(dampers, 2), columns(S, M), ld, D === nothing ? C_NULL : columns(S, D), ld,
+                      columns(S, K), ld, columns(S, dampers), ld, damping_ratio; kwargs...)
+end
+
+Base.close(m::LowRankModel) = close(m.handle)
+Base.broadcastable(m::LowRankModel) = Ref(m)
+
+function Base.show(io::IO, m::LowRankModel)
+    print(io, "LowRankModel with ", m.report.n, " unknowns and a ", m.report.k, "×", m.report.k, " gain")
+end
+
+function gain_of(m::LowRankModel, G::Gain)::Matrix{ComplexF64}
+    k = m.report.k
+    G isa Union{Number,UniformScaling} && return Matrix{ComplexF64}(G * I, k, k)
+    full = G isa AbstractVector ? Diagonal(G) : G
+    size(full) == (k, k) || throw(DimensionMismatch("the gain must be $k×$k"))
+    return Matrix{ComplexF64}(full)
+end
+
+"""
+    eigensystem(model, G=I; values, right=true, left=true, condition=true)
+
+A named tuple of the finite `values`, their `right` and `left` vectors and their `condition` numbers.
+What is switched off is empty. With `values`, only for those eigenvalues.
+"""
+function eigensystem(m::LowRankModel, G::Gain=I; values::Union{AbstractVector,Nothing}=nothing,
+                     right::Bool=true, left::Bool=true, condition::Bool=true,
+                     sortby::Union{Function,Nothing}=by_parts, kwargs...)::NamedTuple
+    w = values === nothing ? Vector{ComplexF64}(undef, m.report.room) : ComplexF64.(values)
+    VL, VR = (Matrix{ComplexF64}(undef, m.report.n, wanted * length(w)) for wanted in (left, right))
+    numbers = Vector{Float64}(undef, condition * length(w))
+    pass(a) = isempty(a) ? C_NULL : a
+    vectors = (pass(VL), lead(VL), pass(VR), lead(VR), pass(numbers))
+    count = Ref{Int64}(length(w))
+    if values === nothing
+        check(blocktri_model_eigen(m.handle, gain_of(m, G), options(; kwargs...), w, count, vectors...))
+    else
+        check(blocktri_model_eigenvectors(m.handle, gain_of(m, G), length(w), w, options(; kwargs...), vectors...))
+    end
+    places = ordering(w[1:count[]], values === nothing ? sortby : nothing)
+    return (values=w[places], right=right ? VR[:, places] : VR, left=left ? VL[:, places] : VL,
+            condition=condition ? numbers[places] : numbers)
+end
+
+function LinearAlgebra.eigvals(m::LowRankModel, G::Gain=I; kwargs...)::Vector{ComplexF64}
+    return eigensystem(m, G; right=false, left=false, condition=false, kwargs...).values
+end
+
+function LinearAlgebra.eigen(m::LowRankModel, G::Gain=I; kwargs...)::Eigen
+    found = eigensystem(m, G; left=false, condition=false, kwargs...)
+    return Eigen(found.values, found.right)
+end
+
+"`response(model, G, B, C, shifts)`: the response at the gain `G`."
+function response(m::LowRankModel, G::Gain, B::AbstractVecOrMat, C::AbstractMatrix,
+                  shifts::AbstractVector; check::Bool=true, kwargs...)::Array{ComplexF64}
+    return responses(B, C, m.report.n, length(shifts), check) do inputs, result
+        blocktri_model_response(m.handle, gain_of(m, G), inputs..., length(shifts),
+                                dense(ComplexF64, shifts), options(; kwargs...), result)
+    end
+end
+
+"`residues(model, G, B, C)`: the response as the sum of `residues[:, :, i] / (s - poles[i])`."
+function residues(m::LowRankModel, G::Gain, B::AbstractVecOrMat, C::AbstractMatrix; kwargs...)::NamedTuple
+    w = Vector{ComplexF64}(undef, m.report.room)
+    R = Array{ComplexF64}(undef, size(C, 1), size(B, 2), length(w))
+    count = Ref{Int64}(0)
+    check(blocktri_model_residues(m.handle, gain_of(m, G), ports(B, C, m.report.n)...,
+                                  options(; kwargs...), w, count, R))
+    return (poles=w[1:count[]], residues=R[:, :, 1:count[]])
+end
+
+"`sweep(model, gains)`: a column of eigenvalues for each gain. A row follows one eigenvalue."
+function sweep(m::LowRankModel, gains; kwargs...)::Matrix{ComplexF64}
+    flat = ComplexF64[entry for G in gains for entry in gain_of(m, G)]
+    W = Matrix{ComplexF64}(undef, m.report.room, length(gains))
+    check(blocktri_model_sweep(m.handle, length(gains), flat, options(; kwargs...), W, lead(W)))
+    return W
+end
+
+"`polyeig(C0, C1, ...)`: the finite eigenvalues of `C0 + z * C1 + ...`."
+function polyeig(coefficients::AbstractMatrix...; kwargs...)::Vector{ComplexF64}
+    S, arguments = polynomial(coefficients)
+    w = Vector{ComplexF64}(undef, arguments[1] * arguments[2])
+    count = Ref{Int64}(0)
+    check(pick(S, blocktri_zpolyeig, blocktri_dpolyeig)(arguments..., options(; kwargs...), w, count))
+    return sort!(w[1:count[]], by=by_parts)
+end
