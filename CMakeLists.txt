@@ -36,6 +36,7 @@ if(BLOCKTRI_WERROR)
 endif()
 
 include(GNUInstallDirs)
+include(cmake/Linking.cmake)
 include(cmake/Dependencies.cmake)
 
 set(layers kernels linalg structure reduce iterate roots spectral model driver)
@@ -45,10 +46,11 @@ add_library(blocktri_objects OBJECT ${sources})
 set_target_properties(blocktri_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(blocktri_objects PRIVATE include src)
 target_link_libraries(blocktri_objects PRIVATE ${BLOCKTRI_DEPENDENCIES})
-# The kernels keep vectors in arrays, which scalable vector types do not allow.
+# Only these targets, whatever Highway's version adds: the kernels keep vectors in arrays, which
+# scalable vectors do not allow, and a baseline of SSE2 would displace the portable one.
 target_compile_definitions(blocktri_objects PRIVATE
   BLOCKTRI_VERSION_STRING="${PROJECT_VERSION}"
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_EMU128|HWY_SCALAR))")
 # Complex products need no recovery of infinities from NaNs; division keeps its scaling.
 target_compile_options(blocktri_objects PRIVATE -fno-math-errno -fno-semantic-interposition
   $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
@@ -75,12 +77,7 @@ target_link_libraries(blocktri_static INTERFACE ${BLOCKTRI_STATIC_LIBRARIES})
 set_target_properties(blocktri PROPERTIES
   VERSION ${BLOCKTRI_ABI_VERSION}.${PROJECT_VERSION} SOVERSION ${BLOCKTRI_ABI_VERSION}
   LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
-# Exceptions never leave the library, but a host such as Julia can bind the shared C++ runtime to
-# another unwinder than ours, and then every error aborts. A private runtime rules that out.
-if(BLOCKTRI_PRIVATE_RUNTIME)
-  target_link_options(blocktri PRIVATE -static-libstdc++ -static-libgcc)
-endif()
-target_link_options(blocktri PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/blocktri.map)
+blocktri_link_options(blocktri)
 
 if(BLOCKTRI_FORTRAN)
   add_subdirectory(capi/fortran)

@@ -81,7 +81,7 @@ void require_array(const char* name, const void* data, Index rows, Index cols, I
 void require_struct(const char* name, const void* object) {
   require_pointer(name, object);
   const Index size = *static_cast<const Index*>(object);
-  if (size < 8 || size > kLargestStruct || size % 8 != 0) {
+  if (size < Index{sizeof size} || size > kLargestStruct || size % Index{sizeof(void*)} != 0) {
     fail(BLOCKTRI_BAD_ARGUMENT, name, "->size is ", size, ": set it to the sizeof the struct");
   }
 }
@@ -152,4 +152,8 @@ const bt::Form& blocktri_form::get() const {
 const char* blocktri_version(void) { return BLOCKTRI_VERSION_STRING; }
 const char* blocktri_simd_target(void) { return bt::kernels::target_name(); }
 const char* blocktri_error_message(void) { return bt::capi::message.data(); }
+int blocktri_set_error(int status, const char* text) {
+  return text == bt::capi::message.data() ? status
+                                          : bt::capi::record(status, text != nullptr ? text : "");
+}
 void blocktri_free(blocktri_form* form) { delete form; }

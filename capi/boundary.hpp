@@ -7,6 +7,7 @@
 #include <memory>
 #include <mutex>
 
+#include "linalg/host.hpp"
 #include "reduce/dense.hpp"
 
 // A form, or what it takes to make one when it is first needed.
@@ -19,7 +20,8 @@ struct blocktri_form {
   const bt::Form& get() const;
 
   const bt::Index order;
-  const bt::Shortcut shortcut;  // set only if the form was put off
+  const bt::Shortcut shortcut;              // set only if the form was put off
+  std::shared_ptr<const void> distributed;  // this rank's part of U, for libblocktri_scalapack
 
  private:
   Make make_;
@@ -35,6 +37,7 @@ int current_status() noexcept;
 
 template <class Body>
 int guarded(Body body) noexcept {
+  const OwnArithmetic arithmetic;
   try {
     body();
     return BLOCKTRI_OK;

@@ -132,9 +132,10 @@ int reduce_operator(Index n, Callback apply, void* data, Index k, const S* start
     if (apply == nullptr) require_pointer("apply", nullptr);
     const Apply<S> product = [&](Op op, ConstView<S> x) {
       Matrix<S> y(n, x.cols());
-      const int status = y.empty() ? 0
-                                   : apply(data, op == Op::kAdjoint ? 1 : 0, x.cols(), x.col(0),
-                                           x.ld(), y.col(0), y.ld());
+      const int status = y.empty() ? 0 : call_host("apply", [&] {
+        return apply(data, op == Op::kAdjoint ? 1 : 0, x.cols(), x.col(0), x.ld(), y.col(0),
+                     y.ld());
+      });
       if (status != 0) fail(BLOCKTRI_CALLBACK_FAILED, "apply returned ", status);
       require_finite("the y that apply wrote", y);
       return y;

@@ -22,7 +22,7 @@ void transpose(View<S> a) {
 // Checks the arguments that the two drivers share, and returns the eigenvalues.
 template <class S>
 std::vector<Complex> geev(int layout, char jobvl, char jobvr, Index n, const S* a, Index lda, S* vl,
-                          Index ldvl, S* vr, Index ldvr) {
+                          Index ldvl, S* vr, Index ldvr, const blocktri_options* options) {
   if (layout != BLOCKTRI_ROW_MAJOR && layout != BLOCKTRI_COL_MAJOR) {
     fail(BLOCKTRI_BAD_ARGUMENT, "layout is ", layout,
          ": it must be BLOCKTRI_COL_MAJOR or _ROW_MAJOR");
@@ -37,7 +37,12 @@ std::vector<Complex> geev(int layout, char jobvl, char jobvr, Index n, const S* 
     transpose(transposed);
     matrix = transposed;
   }
-  const Context context = context_of(nullptr);
+  const Context asked = context_of(options);
+  const Context context{.threads = asked.threads,
+                        .progress = asked.progress,
+                        .progress_data = asked.progress_data,
+                        .team = asked.team};
+  context.report("search", 0);
   std::vector<Complex> values =
       dense_driver(matrix, scaling_of("a", matrix, context), left, right, context);
   if (layout == BLOCKTRI_ROW_MAJOR) {
@@ -105,24 +110,37 @@ int blocktri_ritz(const blocktri_form* form, const blocktri_options* options, bl
   });
 }
 
+#undef blocktri_zgeev
 int blocktri_zgeev(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
                    int64_t lda, blocktri_complex* w, blocktri_complex* vl, int64_t ldvl,
                    blocktri_complex* vr, int64_t ldvr) {
+  return blocktri_zgeev_with(layout, jobvl, jobvr, n, a, lda, nullptr, w, vl, ldvl, vr, ldvr);
+}
+
+int blocktri_zgeev_with(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
+                        int64_t lda, const blocktri_options* options, blocktri_complex* w,
+                        blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr) {
   return capi::guarded([&] {
     capi::require_dense_order("n", n);
     capi::output("w", w, n);
-    std::ranges::copy(capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr), w);
+    std::ranges::copy(capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr, options), w);
   });
 }
 
 int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* a, int64_t lda,
                    double* wr, double* wi, double* vl, int64_t ldvl, double* vr, int64_t ldvr) {
+  return blocktri_dgeev_with(layout, jobvl, jobvr, n, a, lda, nullptr, wr, wi, vl, ldvl, vr, ldvr);
+}
+
+int blocktri_dgeev_with(int layout, char jobvl, char jobvr, int64_t n, const double* a, int64_t lda,
+                        const blocktri_options* options, double* wr, double* wi, double* vl,
+                        int64_t ldvl, double* vr, int64_t ldvr) {
   return capi::guarded([&] {
     capi::require_dense_order("n", n);
     capi::output("wr", wr, n);
     capi::output("wi", wi, n);
     for (const bt::Complex value :
-         capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr)) {
+         capi::geev(layout, jobvl, jobvr, n, a, lda, vl, ldvl, vr, ldvr, options)) {
       *wr++ = value.real();
       *wi++ = value.imag();
     }

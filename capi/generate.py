@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Writes the Fortran and Julia declarations of blocktri.h. With --check, fails if they differ.
+"""Writes the Fortran, Julia and Python declarations of blocktri.h. With --check, fails if they differ.
 
 The header is parsed strictly: anything in it that is not understood is an error, so a new kind of
 declaration cannot be left out of the bindings unnoticed.
 """
+
 import re
 import sys
 import textwrap
@@ -13,13 +14,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 NOTICE = "Written by capi/generate.py from blocktri.h, which has the contracts. Do not edit."
 
-# For each C scalar, its Fortran and its Julia type.
+# For each C scalar, its Fortran, its Julia and its ctypes type.
 SCALARS = {
-    "int": ("integer(c_int)", "Cint"),
-    "int64_t": ("integer(c_int64_t)", "Int64"),
-    "double": ("real(c_double)", "Float64"),
-    "char": ("character(kind=c_char)", "Cchar"),
-    "blocktri_complex": ("complex(c_double_complex)", "ComplexF64"),
+    "int": ("integer(c_int)", "Cint", "c_int"),
+    "int64_t": ("integer(c_int64_t)", "Int64", "c_int64"),
+    "double": ("real(c_double)", "Float64", "c_double"),
+    "char": ("character(kind=c_char)", "Cchar", "c_char"),
+    "blocktri_complex": ("complex(c_double_complex)", "ComplexF64", ""),
 }
 CALLBACKS = {"blocktri_progress", "blocktri_zoperator", "blocktri_doperator"}
 OPAQUE = {"void", "blocktri_form", "blocktri_model", "blocktri_qr"}
@@ -42,6 +43,7 @@ class Variable:
 class Header:
     constants: dict[str, int]
     structs: dict[str, list[Variable]]
+    callbacks: dict[str, list[Variable]]
     functions: list[tuple[Variable, list[Variable]]]
 
 
@@ -54,7 +56,7 @@ def variable(text: str) -> Variable:
 
 def parse(source: str) -> Header:
     source = re.sub(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif|^#.*?$", "", source, flags=re.S | re.M)
-    header = Header({}, {}, [])
+    header = Header({}, {}, {}, [])
     for statement in re.findall(r"((?:[^;{]|\{[^}]*\})*);", " ".join(source.split())):
         statement = statement.strip()
         if found := re.fullmatch(r"enum \{(.*)\}", statement):
@@ -63,9 +65,11 @@ def parse(source: str) -> Header:
                 header.constants[name.strip()] = int(value)
         elif found := re.fullmatch(r"typedef struct \w+ \{(.*); \} (\w+)", statement):
             header.structs[found[2]] = [variable(field) for field in found[1].split(";")]
-        elif found := re.fullmatch(r"typedef (?:struct \w+ (\w+)|int \(\*(\w+)\)\(.*\))", statement):
+        elif found := re.fullmatch(r"typedef (?:struct \w+ (\w+)|int \(\*(\w+)\)\((.*)\))", statement):
             if (found[1] or found[2]) not in OPAQUE | CALLBACKS:
                 sys.exit(f"generate.py: unknown type in '{statement}'")
+            if found[2]:
+                header.callbacks[found[2]] = [variable(a) for a in found[3].split(",")]
         elif found := re.fullmatch(r"([^(]*)\((.*)\)", statement):
             arguments = [] if found[2] == "void" else [variable(a) for a in found[2].split(",")]
             header.functions.append((variable(found[1]), arguments))
@@ -74,11 +78,11 @@ def parse(source: str) -> Header:
     return header
 
 
-def struct_size(fields: list[Variable]) -> int:
-    """Every field is eight bytes wide, so there is no padding."""
+def has_pointers(fields: list[Variable]) -> bool:
+    """Every other field is eight bytes wide, so a struct without them has one size everywhere."""
     if any(f.stars == 0 and f.base not in CALLBACKS | {"int64_t", "double"} for f in fields):
         sys.exit("generate.py: a struct has a field that is not eight bytes wide")
-    return 8 * sum(max(field.length, 1) for field in fields)
+    return any(f.stars > 0 or f.base in CALLBACKS for f in fields)
 
 
 def fortran_value(v: Variable) -> str:
@@ -99,17 +103,28 @@ def fortran_argument(function: str, v: Variable) -> str:
     return f"{SCALARS[v.base][0]}{attributes} :: {v.name}" + "(*)" * (v.name not in ("count", "shift", "ticket"))
 
 
+def fortran_type(name: str, fields: list[Variable], size: str) -> list[str]:
+    lines = ["", f"  type, bind(c) :: {name}"]
+    for field in fields:
+        kind = fortran_value(field)
+        zero = {"type(c_ptr)": "c_null_ptr", "type(c_funptr)": "c_null_funptr"}.get(kind, "0")
+        shape = f"({field.length})" if field.length else ""
+        lines.append(f"    {kind} :: {field.name}{shape} = {size if field.name == 'size' else zero}")
+    return lines + ["  end type"]
+
+
 def fortran(header: Header) -> list[str]:
     lines = [f"! {NOTICE}", "module blocktri_abi", "  use, intrinsic :: iso_c_binding", "  implicit none", ""]
     lines += [f"  integer(c_int), parameter :: {name} = {value}" for name, value in header.constants.items()]
     for name, fields in header.structs.items():
-        lines += ["", f"  type, bind(c) :: {name}"]
-        for field in fields:
-            kind = fortran_value(field)
-            zero = {"type(c_ptr)": "c_null_ptr", "type(c_funptr)": "c_null_funptr"}.get(kind, "0")
-            shape = f"({field.length})" if field.length else ""
-            lines.append(f"    {kind} :: {field.name}{shape} = {struct_size(fields) if field.name == 'size' else zero}")
-        lines.append("  end type")
+        size = str(8 * sum(max(field.length, 1) for field in fields))
+        if has_pointers(fields):
+            # A type cannot ask for its own size, so it has a twin.
+            twin = f"{name}_layout"
+            lines += fortran_type(twin, fields, "0")
+            lines += [f"  type({twin}), parameter :: {twin}_value = {twin}()", f"  private :: {twin}, {twin}_value"]
+            size = f"storage_size({twin}_value) / 8"
+        lines += fortran_type(name, fields, size)
     lines += ["", "  interface"]
     for result, arguments in header.functions:
         kind = "subroutine" if result.base == "void" and not result.stars else "function"
@@ -139,7 +154,8 @@ def julia(header: Header) -> list[str]:
         for field in fields:
             zero = f"ntuple(_ -> 0.0, {field.length})" if field.length else "0"
             zero = "C_NULL" if julia_type(field).startswith("Ptr") else zero
-            lines.append(f"    {field.name}::{julia_type(field)} = {struct_size(fields) if field.name == 'size' else zero}")
+            zero = f"sizeof({name})" if field.name == "size" else zero
+            lines.append(f"    {field.name}::{julia_type(field)} = {zero}")
         lines.append("end")
     for result, arguments in header.functions:
         names = "".join(f", {a.name}" for a in arguments)
@@ -149,11 +165,45 @@ def julia(header: Header) -> list[str]:
     return lines
 
 
+def python_type(v: Variable, in_struct: bool = False) -> str:
+    if v.base in CALLBACKS:
+        return v.base
+    if v.stars:
+        return "c_char_p" if v.base == "char" and not in_struct else "c_void_p"
+    name = "None" if v.base == "void" else SCALARS[v.base][2]
+    return f"{name} * {v.length}" if v.length else name
+
+
+def python(header: Header) -> list[str]:
+    lines = [
+        f'"""{NOTICE}"""',
+        "",
+        "from ctypes import CFUNCTYPE, Structure, c_char, c_char_p, c_double, c_int, c_int64, c_void_p",
+    ]
+    lines += ["from typing import Any", ""] + [f"{name} = {value}" for name, value in header.constants.items()] + [""]
+    for name, arguments in header.callbacks.items():
+        lines.append(f"{name} = CFUNCTYPE(c_int, {', '.join(python_type(a) for a in arguments)})")
+    for name, fields in header.structs.items():
+        lines += ["", "", f"class {name}(Structure):", "    _fields_ = ("]
+        lines += [f'        ("{field.name}", {python_type(field, True)}),' for field in fields] + ["    )"]
+    lines += [
+        "",
+        "",
+        "# For each function, the types of its result and of its arguments.",
+        "FUNCTIONS: dict[str, list[Any]] = {",
+    ]
+    for result, arguments in header.functions:
+        entry = f'"{result.name}": [{", ".join(python_type(v) for v in [result, *arguments])}],'
+        lines += textwrap.wrap(entry, 100, initial_indent="    ", subsequent_indent="        ")
+    return lines + ["}"]
+
+
 def main() -> None:
     header = parse((ROOT / "include/blocktri/blocktri.h").read_text())
-    for path, lines in (("fortran/blocktri_abi.f90", fortran(header)), ("julia/src/abi.jl", julia(header))):
+    writers = {"fortran/blocktri_abi.f90": fortran, "julia/src/abi.jl": julia, "python/blocktri/_abi.py": python}
+    for path, write in writers.items():
         target = ROOT / "capi" / path
-        text = "\n".join(lines) + "\n"
+        text = "\n".join(write(header)) + "\n"
         if "--check" not in sys.argv:
             target.write_text(text)
         elif target.read_text() != text:

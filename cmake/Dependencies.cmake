@@ -16,12 +16,12 @@ set(BLA_SIZEOF_INTEGER 4)
 find_package(LAPACK REQUIRED)
 
 set(BLOCKTRI_DEPENDENCIES PkgConfig::BLOCKTRI_LAPACKE LAPACK::LAPACK PkgConfig::BLOCKTRI_HWY
-    OpenMP::OpenMP_CXX Threads::Threads)
+    OpenMP::OpenMP_CXX Threads::Threads ${CMAKE_DL_LIBS})
 
-set(BLOCKTRI_STATIC_LIBRARIES "")
-foreach(library ${BLOCKTRI_LAPACKE_LIBRARIES} ${LAPACK_LIBRARIES} ${BLOCKTRI_HWY_LIBRARIES}
-        ${OpenMP_CXX_LIB_NAMES} stdc++ m)
-  string(REGEX REPLACE "^(.*/lib|-l)([^./]+)(\\.[^/]*)?$" "\\2" name "${library}")
-  list(APPEND BLOCKTRI_STATIC_LIBRARIES "-l${name}")
-endforeach()
-list(REMOVE_DUPLICATES BLOCKTRI_STATIC_LIBRARIES)
+# Since glibc 2.34 this is an empty archive.
+list(FILTER OpenMP_CXX_LIBRARIES EXCLUDE REGEX "libpthread")
+# What the C++ driver adds by itself, for a program that another driver links.
+set(runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(FILTER runtime INCLUDE REGEX "c\\+\\+$")
+blocktri_link_flags(BLOCKTRI_STATIC_LIBRARIES ${BLOCKTRI_LAPACKE_LINK_LIBRARIES} ${LAPACK_LINKER_FLAGS}
+  ${LAPACK_LIBRARIES} ${BLOCKTRI_HWY_LINK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} ${runtime} ${CMAKE_DL_LIBS} m)

@@ -35,7 +35,16 @@ endfunction()
 
 if(BLOCKTRI_COMMAND)
   file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  set_target_properties(blocktri_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  set(origin "$ORIGIN")
+  if(APPLE)
+    set(origin @loader_path)
+  endif()
+  set_target_properties(blocktri_command PROPERTIES INSTALL_RPATH "${origin}/${bin_to_lib}")
   install(TARGETS blocktri_command COMPONENT command)
   install_compressed(docs/blocktri.1 blocktri.1 ${CMAKE_INSTALL_MANDIR}/man1 command)
+endif()
+
+# A wheel holds no symbolic links, so the library goes in under one plain name.
+if(SKBUILD)
+  install(FILES $<TARGET_FILE:blocktri> DESTINATION blocktri RENAME libblocktri${CMAKE_SHARED_LIBRARY_SUFFIX} COMPONENT python)
 endif()

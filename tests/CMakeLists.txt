@@ -40,6 +40,7 @@ add_executable(test_files test_files.cpp)
 target_link_libraries(test_files PRIVATE test_suite blocktri_files)
 add_test(NAME files COMMAND test_files)
 add_test(NAME command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/command.sh $<TARGET_FILE:blocktri_command>)
+add_test(NAME link_flags COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/link_flags.cmake)
 add_test(NAME bindings COMMAND ${PROJECT_SOURCE_DIR}/capi/generate.py --check)
 add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
 
@@ -47,12 +48,21 @@ add_test(NAME julia COMMAND sh -c
   "command -v julia || exit 77; exec julia --project=${PROJECT_SOURCE_DIR}/capi/julia ${PROJECT_SOURCE_DIR}/capi/julia/test/runtests.jl")
 set_tests_properties(julia PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT BLOCKTRI_LIBRARY=$<TARGET_FILE:blocktri>)
 
-# Every kernel again on each lesser instruction set. One that the processor lacks runs as its best.
-foreach(target AVX2 SSE4 portable)
-  add_test(NAME simd_${target} COMMAND sh -c
-    "$<TARGET_FILE:blocktri_command> --version && for suite in reduce eigen resolvent compact roots models; do ./test_$suite || exit; done && ./properties 300")
-  set_tests_properties(simd_${target} PROPERTIES LABELS simd
-                       ENVIRONMENT "BLOCKTRI_SIMD=${target};BLOCKTRI_TEST_QUICK=1")
+# On current NumPy, which `./dev test` installs, and on the system's.
+set(python_current ${PROJECT_SOURCE_DIR}/build-python/bin/python)
+set(python_system /usr/bin/python3)
+foreach(python python_current python_system)
+  add_test(NAME ${python} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND sh -c
+    "${${python}} -c 'import pytest, scipy' || exit 77; exec ${${python}} -B -m pytest -q")
+  set_tests_properties(${python} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT
+    "PYTHONPATH=${PROJECT_SOURCE_DIR}/capi/python;BLOCKTRI_LIBRARY=$<TARGET_FILE:blocktri>;BLOCKTRI_COMMAND=$<TARGET_FILE:blocktri_command>")
+endforeach()
+
+add_executable(simd_target callers/simd_target.c)
+target_link_libraries(simd_target PRIVATE blocktri)
+foreach(target AVX512 AVX2 SSE4 portable)
+  add_test(NAME simd_${target} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/simd.sh ${target})
+  set_tests_properties(simd_${target} PROPERTIES LABELS simd SKIP_RETURN_CODE 77)
 endforeach()
 
 # CTest runs a test on each core, so OpenBLAS needs no threads of its own.
@@ -63,3 +73,11 @@ set_property(TEST ${all_tests} APPEND PROPERTY ENVIRONMENT OPENBLAS_NUM_THREADS=
 # LLVM's OpenMP runtime keeps a record for each caller's thread that has ended.
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/leaks.txt "leak:libomp.so\n")
 set_property(TEST threads PROPERTY ENVIRONMENT LSAN_OPTIONS=suppressions=leaks.txt)
+
+# With nothing in the environment to help them.
+add_executable(host host.cpp)
+target_include_directories(host PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(host PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+foreach(case forks unloads traps shares_a_core throws limits_memory)
+  add_test(NAME host_${case} COMMAND host $<TARGET_FILE:blocktri> ${case})
+endforeach()

@@ -14,7 +14,7 @@ expect() {
 holds() { "$blocktri" "${@:2}" --json | jq -es "length == 1 and (.[0] | $1)"; }
 # refuses WORDS COMMAND...: it fails, and says why.
 refuses() { ! "${@:2}" >/dev/null 2>said && grep -qF -- "$1" said; }
-untouched() { [[ $(<kept.mtx) == precious && -z $(find . -name '.blocktri-*') ]]; }
+untouched() { [[ $(<kept.mtx) == precious && ! -e kept.svg && -z $(find . -name '.blocktri-*') ]]; }
 
 for entry in hermitian:2 unitary:4 arrow:2 companion:4 parabola:4 ellipse:4 fourier:2 \
   colleague:2 almost-normal:2 damped:1 open-quantum:1 random:40; do
@@ -25,6 +25,8 @@ done
 expect "growth is said" holds '.class == "conic" and .blocks_grew == (.largest_block > 6) and .backward_error < 1e-14' reduce hyperbola.mtx
 expect "a real file takes the real path" holds '.real' reduce damped.mtx
 expect "no structure is said" holds '.class == "none" and (.notes | length) == 1' reduce random.mtx
+silent() { ! blocktri=true holds true "$@"; }
+expect "a check fails where nothing is printed" silent reduce random.mtx
 expect "standard input" holds '.n == 40' reduce - <unitary.mtx
 
 "$blocktri" reduce unitary.mtx --t t.npy --u u.csv >/dev/null
@@ -75,13 +77,18 @@ if ! grep -q __asan_init "$blocktri"; then
   printf '%%%%MatrixMarket matrix coordinate real general\n3000000 3000000 1\n1 1 1\n' >huge.mtx
   printf '%%%%MatrixMarket matrix array complex general\n20000 20000\n1 1\n' >short.mtx
   expect "a huge header, under caps" refuses "--max-size" capped reduce huge.mtx
+  tight() { (ulimit -v "$1" && exec timeout 20 "$blocktri" "${@:2}"); }
+  ends() { tight "$@" >/dev/null 2>said || grep -qE 'out of memory|failed to map' said; }
+  for kilobytes in 200000 300000 400000 600000; do
+    expect "it ends under ulimit -v $kilobytes" ends $kilobytes eig random.mtx
+  done
   expect "a large header on a short file, under caps" refuses "after 1 of" capped reduce short.mtx
 fi
 
 echo precious >kept.mtx
 full_disk() { (ulimit -f 1 && exec "$blocktri" reduce unitary.mtx --t kept.mtx); }
 full_output() { "$blocktri" reduce unitary.mtx --t kept.mtx >/dev/full; }
-closed_pipe() { "$blocktri" pseudospectrum unitary.mtx --plot kept.mtx | true; }
+closed_pipe() { "$blocktri" response unitary.mtx --points 9000 --plot kept.svg | true; }
 second_file() { "$blocktri" reduce unitary.mtx --t kept.mtx --u missing/u.mtx; }
 for fault in full_disk full_output closed_pipe second_file; do
   expect "$fault fails" refuses "cannot write" "$fault"

@@ -57,10 +57,24 @@ for entry in page:docs/fortran.md quantum:docs/problems.md; do
   gfortran -std=f2018 -Wall -Werror "${entry%:*}.f90" "${fortran_flags[@]}" -o example
   shows "${entry#*:}" ./example
 done
-# From the installed source, as with another compiler; the sanitizer finds a form freed twice or never.
-mkdir own
-gfortran -std=f2018 -fsanitize=address -fcheck=bounds -Jown "$prefix/include/blocktri/fortran/blocktri.f90" module.f90 "${c_flags[@]:1}" -o example
-./example
+for compiler in g++ clang++; do
+  $compiler -std=c++11 -Wall -Werror lapacke.cpp "${c_flags[@]}" -o example
+  ./example
+done
+# From the installed source, as with another compiler or other kinds.
+for flags in "-fcheck=bounds -ffpe-trap=invalid,zero,overflow" "-O1 -fdefault-integer-8"; do
+  rm -rf own && mkdir own
+  read -ra own_flags <<<"-std=f2018 -Jown $flags"
+  gfortran "${own_flags[@]}" -c "$prefix/include/blocktri/fortran/blocktri.f90"
+  for caller in module ownership; do
+    gfortran "${own_flags[@]}" $caller.f90 blocktri.o "${c_flags[@]:1}" -o $caller
+    ./$caller
+  done
+done
+OPENBLAS_NUM_THREADS=1 valgrind -q --leak-check=full --error-exitcode=1 ./ownership
+
+g++ -std=c++20 -O1 "$root/tests/host.cpp" "${c_flags[0]}" -o host
+for case in forks unloads traps throws limits_memory; do ./host libblocktri.so.1 $case; done
 
 if command -v julia >/dev/null; then
   snippet julia docs/julia.md >page.jl
@@ -76,7 +90,7 @@ shows README.md consumer/with_static
 # The library exports exactly the header's functions, and the manual page names every flag.
 diff <(nm -D --defined-only "$(pkg-config --variable=libdir blocktri)/libblocktri.so" | awk '$2 != "A" { sub(/@.*/, ""); print $3 }' | sort) \
   <(grep -oP '^\w[\w *]* \Kblocktri_\w+(?=\()' "$root/include/blocktri/blocktri.h" | sort)
-for command in reduce eig response pseudospectrum qr roots gallery; do
+for command in reduce eig modes response sweep tune pseudospectrum qr roots gallery; do
   for flag in $("$prefix/bin/blocktri" $command --help | grep -oP -- '--[a-z-]+'); do
     for page in blocktri.1 command.md; do
       grep -qE -- "$flag\b" <(tr -d '\\' <"$root/docs/$page") || { echo "docs/$page lacks $flag"; exit 1; }

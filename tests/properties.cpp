@@ -1,7 +1,7 @@
 // Seeded property tests over every entry point: each case meets the documented bounds.
 //
 //   properties COUNT [FIRST_SEED]
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <map>

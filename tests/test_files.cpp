@@ -77,6 +77,60 @@ TEST(one_real_matrix_in_many_spellings) {
   }
 }
 
+TEST(the_same_matrix_with_labels_lists_and_fortran_fields) {
+  const auto octave = [](const char* rest) {
+    return "# Created by Octave\n# name: a\n# type: "s + rest;
+  };
+  for (const std::string& file : std::vector<std::string>{
+           ",0,1\n0,1.5,-2\n1,1500,0.25\n", "0,1\n1.5,-2\n1500,0.25\n", "0,1.5,-2\n1,1500,0.25\n",
+           "\"\",\"V1\",\"V2\"\n\"1\",1.5,-2\n\"2\",1500,0.25\n",
+           "\"V1\" \"V2\"\n\"1\" 1.5 -2\n\"2\" 1500 0.25\n",
+           "      0    1\n0   1.5   -2\n1  1500 0.25\n", "first 1.5 -2\nsecond 1500 0.25\n",
+           "name;a;b\nrow 1;1,5;-2\nrow 2;1500;0,25\n", "1.5\t\t-2\n1500\t\t0.25\n",
+           " 1.50E+00-2.00E+00\n 1.50E+03 2.50E-01\n", "1*1.5 -2\n1500 0.25\n",
+           "(* a note *)\n{{3/2, -2},\n {1.5`20.*^3, 2.5\\\n*^-1}}\n", "[[1.5, -2], [1500, 0.25]]",
+           "[1.5 -2; 1500 0.25];", octave("matrix\n# rows: 2\n# columns: 2\n 1.5 -2\n 1500 0.25\n"),
+           octave("float matrix\n# ndims: 2\n 2 2\n1.5\n1500\n-2\n0.25\n"),
+           octave("sparse matrix\n# nnz: 4\n# rows: 2\n# columns: 2\n1 1 1.5\n2 1 1500\n1 2 -2\n2 "
+                  "2 0.25\n")}) {
+    CHECK(entries(parsed(file)) == (Values{1.5, 1500, -2, 0.25}));
+  }
+  CHECK(entries(parsed("4.5 2*0.0\n3*1\n2*(0,1) 7\n")) == (Values{4.5, 1, kI, 0, 1, kI, 0, 1, 7}));
+  CHECK(entries(parsed("{{1. + 2.*^-1*I, -I}, {0, 2. I}}")) ==
+        (Values{{1, 0.2}, 0, -kI, 2.0 * kI}));
+  CHECK(entries(parsed(market("array unsigned-integer general", "1 1\n7\n"))) == Values{7});
+  CHECK(entries(parsed(octave("diagonal matrix\n# rows: 2\n# columns: 2\n2\n3\n"))) ==
+        (Values{2, 0, 0, 3}));
+  CHECK(entries(parsed(octave("permutation matrix\n# size: 3\n# orient: c\n2\n3\n1\n"))) ==
+        (Values{0, 1, 0, 0, 0, 1, 1, 0, 0}));
+  CHECK(entries(
+            parsed(octave("double_range\n# base, limit, increment\n0 0.3 0.1\n"), {Shape::kVector}))
+            .size() == 4);
+  CHECK(entries(parsed(",u\n0,5\n1,7\n", {Shape::kAny})) == (Values{5, 7}));
+  check_bad(octave("matrix\n# rows: 2\n# columns: 2\n 1 2\n"), 2, "calls for 4");
+  check_bad(octave("sparse matrix\n# nnz: 1\n# rows: 2\n# columns: 2\n3 1 1\n"), 2, "out of range");
+  check_bad("1.0\t\t0.5\t\n\t2.0\t\t1.0\n", 1, "empty");
+  check_bad("12.50012.500\n", 1, "put blanks");
+  check_bad("999999999*0\n", 1, "--max-size");
+  check_bad("{{1, 2}, {3}}", 1, "has 1 entries");
+  check_bad("a 1 2\n3 4 5\nc 6 7\n", 2, "no label");
+}
+
+TEST(variables_have_their_names_and_doubts_their_notes) {
+  const cli::Variables variables = cli::parse_file(
+      "# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n# name: d\n# type: "
+      "scalar\n0.5\n\n"
+      "# name: t\n# type: string\n# elements: 1\n# length: 2\nhi\n\n# name: e\n# type: complex "
+      "scalar\n(1,2)\n",
+      {});
+  cli::Notes notes;
+  CHECK(variables.size() == 3 && variables[0].name == "s.d" && variables[1].name == "t" &&
+        variables[2].name == "e");
+  CHECK(cli::get(variables[2].load({}, notes), 0, 0) == Complex(1, 2));
+  CHECK(cli::size_of(cli::parse_array("0\n6.0\n-5.0\n", {Shape::kVector}, notes)).first == 3);
+  CHECK(notes.size() == 1 && notes[0].find("may be a header") != std::string::npos);
+}
+
 TEST(one_complex_matrix_in_many_spellings) {
   for (const std::string& file : std::vector<std::string>{
            "1+2i -3i\n4 1e-2-5E+1i\n", "1+2j,-3j\n4,.01-50j\n",
@@ -130,10 +184,10 @@ TEST(what_is_written_reads_back_to_the_bit) {
   Dense a = build(3, 4, [&](Index, Index) { return random.number() * random.decades(-300, 300); });
   a(0, 0) = {-0.0, 5e-324};
   a(1, 1) = {std::numeric_limits<double>::max(), -0.0};
-  for (const char* name : {"a.mtx", "a.NPY", "a.csv", "a.tsv", "a.txt"}) {
+  for (const char* name : {"a.mtx", "a.NPY", "a.csv", "a.tsv", "a.txt", "a.mat", "a.npz"}) {
     for (const cli::Array& array : {cli::Array(a), cli::Array(real(a))}) {
       std::string bytes;
-      cli::write_array(array, name, [&](std::string_view more) { bytes += more; });
+      cli::write_arrays({{"A", array}}, name, [&](std::string_view more) { bytes += more; });
       const Dense back = parsed(bytes, {Shape::kAny});
       const Dense expected = cli::converted<Complex>(array);
       CHECK(back.rows() == 3 && back.cols() == 4);

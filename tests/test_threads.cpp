@@ -1,5 +1,6 @@
 // Many callers at once get the bits of a serial run.
 #include <atomic>
+#include <filesystem>
 #include <thread>
 
 #include "support/suite.hpp"
@@ -68,6 +69,36 @@ TEST(from_inside_an_openmp_region) {
 #pragma omp parallel for num_threads(3)
   for (int i = 0; i < kCallers; ++i) callers.run(i);
   CHECK(callers.agreed == kCallers);
+}
+
+// The most threads that the process has at any report of a reduction.
+Index most_threads(const Dense& a) {
+  Index most = 0;
+  Options options;
+  options.threads = 3;
+  options.progress_data = &most;
+  options.progress = [](void* data, const char*, double) {
+    const Index now = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+    *static_cast<Index*>(data) = std::max(*static_cast<Index*>(data), now);
+    return 0;
+  };
+  reduce(a, false, options).eigenvalues(options);
+  return most;
+}
+
+TEST(no_thread_starts_inside_an_openmp_region) {
+  Random random(3);
+  const Dense a = perturbed(family("line"), 400, 1, random).a();
+  Index before = 0;
+  Index inside = 0;
+#pragma omp parallel num_threads(2)
+#pragma omp single
+  {
+    before = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+    inside = most_threads(a);
+  }
+  CHECK(inside <= before);
+  CHECK(most_threads(a) > inside);
 }
 
 TEST(any_thread_count_is_accurate_and_repeats) {

@@ -59,8 +59,24 @@ module blocktri_abi
     integer(c_int64_t) :: untrusted = 0
   end type
 
+  type, bind(c) :: blocktri_options_layout
+    integer(c_int64_t) :: size = 0
+    real(c_double) :: tolerance = 0
+    integer(c_int64_t) :: route = 0
+    integer(c_int64_t) :: method = 0
+    integer(c_int64_t) :: discard_u = 0
+    integer(c_int64_t) :: threads = 0
+    integer(c_int64_t) :: max_rank = 0
+    type(c_funptr) :: progress = c_null_funptr
+    type(c_ptr) :: progress_data = c_null_ptr
+    type(c_ptr) :: outcome = c_null_ptr
+    integer(c_int64_t) :: check_condition = 0
+  end type
+  type(blocktri_options_layout), parameter :: blocktri_options_layout_value = blocktri_options_layout()
+  private :: blocktri_options_layout, blocktri_options_layout_value
+
   type, bind(c) :: blocktri_options
-    integer(c_int64_t) :: size = 88
+    integer(c_int64_t) :: size = storage_size(blocktri_options_layout_value) / 8
     real(c_double) :: tolerance = 0
     integer(c_int64_t) :: route = 0
     integer(c_int64_t) :: method = 0
@@ -137,6 +153,12 @@ module blocktri_abi
     function blocktri_error_message() bind(c)
       import
       type(c_ptr) :: blocktri_error_message
+    end function
+    function blocktri_set_error(status, text) bind(c)
+      import
+      integer(c_int) :: blocktri_set_error
+      integer(c_int), value :: status
+      character(kind=c_char), intent(in) :: text(*)
     end function
     subroutine blocktri_free(form) bind(c)
       import
@@ -610,6 +632,41 @@ module blocktri_abi
       integer(c_int64_t), value :: n
       real(c_double), intent(in) :: a(*)
       integer(c_int64_t), value :: lda
+      real(c_double), intent(inout) :: wr(*)
+      real(c_double), intent(inout) :: wi(*)
+      real(c_double), intent(inout), optional :: vl(*)
+      integer(c_int64_t), value :: ldvl
+      real(c_double), intent(inout), optional :: vr(*)
+      integer(c_int64_t), value :: ldvr
+    end function
+    function blocktri_zgeev_with(layout, jobvl, jobvr, n, a, lda, options, w, vl, ldvl, vr, &
+        ldvr) bind(c)
+      import
+      integer(c_int) :: blocktri_zgeev_with
+      integer(c_int), value :: layout
+      character(kind=c_char), value :: jobvl
+      character(kind=c_char), value :: jobvr
+      integer(c_int64_t), value :: n
+      complex(c_double_complex), intent(in) :: a(*)
+      integer(c_int64_t), value :: lda
+      type(blocktri_options), intent(in), optional :: options
+      complex(c_double_complex), intent(inout) :: w(*)
+      complex(c_double_complex), intent(inout), optional :: vl(*)
+      integer(c_int64_t), value :: ldvl
+      complex(c_double_complex), intent(inout), optional :: vr(*)
+      integer(c_int64_t), value :: ldvr
+    end function
+    function blocktri_dgeev_with(layout, jobvl, jobvr, n, a, lda, options, wr, wi, vl, ldvl, &
+        vr, ldvr) bind(c)
+      import
+      integer(c_int) :: blocktri_dgeev_with
+      integer(c_int), value :: layout
+      character(kind=c_char), value :: jobvl
+      character(kind=c_char), value :: jobvr
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in) :: a(*)
+      integer(c_int64_t), value :: lda
+      type(blocktri_options), intent(in), optional :: options
       real(c_double), intent(inout) :: wr(*)
       real(c_double), intent(inout) :: wi(*)
       real(c_double), intent(inout), optional :: vl(*)

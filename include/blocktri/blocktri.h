@@ -14,6 +14,8 @@
  *  - `options` may be NULL for the defaults.
  *  - A `z` call takes any form. A `d` call takes only a real form, one made by a `d` call.
  *  - A form or a model may be read from many threads at once.
+ *  - The caller's floating-point modes have no effect, and they and the flags come back unchanged.
+ *    Callbacks run in the caller's modes.
  *
  * Below, eps = 2^-52, m = max(n, 10), and |.| is the Frobenius norm.
  */
@@ -45,7 +47,7 @@ enum {
   BLOCKTRI_NOT_AVAILABLE = 6, /* the form does not have what was asked for */
   BLOCKTRI_SINGULAR = 7,      /* a shift hits an eigenvalue, or a leading coefficient is singular */
   BLOCKTRI_NO_CONVERGENCE = 8,  /* an iteration and its fallback both failed */
-  BLOCKTRI_CALLBACK_FAILED = 9, /* the operator callback returned nonzero */
+  BLOCKTRI_CALLBACK_FAILED = 9, /* the operator returned nonzero, or a callback threw */
   BLOCKTRI_OUT_OF_RANGE = 10,   /* the result would overflow, or drown in underflow */
   BLOCKTRI_INTERNAL_ERROR = 11
 };
@@ -209,6 +211,8 @@ const char* blocktri_version(void);
 const char* blocktri_simd_target(void);
 /* Why this thread's last failed call failed. Valid until its next failure; never NULL. */
 const char* blocktri_error_message(void);
+/* For libraries built on this one: sets that message, and returns the status. */
+int blocktri_set_error(int status, const char* text);
 /* Frees a form. NULL is allowed. */
 void blocktri_free(blocktri_form* form);
 
@@ -400,6 +404,14 @@ int blocktri_zgeev(int layout, char jobvl, char jobvr, int64_t n, const blocktri
 int blocktri_dgeev(int layout, char jobvl, char jobvr, int64_t n, const double* a, int64_t lda,
                    double* wr, double* wi, double* vl, int64_t ldvl, double* vr, int64_t ldvr);
 
+/* The same with options, of which threads and progress apply. */
+int blocktri_zgeev_with(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
+                        int64_t lda, const blocktri_options* options, blocktri_complex* w,
+                        blocktri_complex* vl, int64_t ldvl, blocktri_complex* vr, int64_t ldvr);
+int blocktri_dgeev_with(int layout, char jobvl, char jobvr, int64_t n, const double* a, int64_t lda,
+                        const blocktri_options* options, double* wr, double* wi, double* vl,
+                        int64_t ldvl, double* vr, int64_t ldvr);
+
 /* ---- Functions of s I - A at `count` shifts ----
  * A shift hits an eigenvalue if sigma_min(s I - A) <= 4 sqrt(m) eps |A|; where the form keeps A,
  * only if changes of that relative size in its single entries can make s I - A singular. A solve or
@@ -581,6 +593,34 @@ void blocktri_ticket_drop(int64_t ticket, const void* holder, int hurry);
 
 #ifdef __cplusplus
 }
+#if __cplusplus >= 201103L
+/* In C++, LAPACKE's complex type is not std::complex by default. A call to blocktri_zgeev takes any
+ * that is two doubles. It goes through a macro, so that the function keeps one address. */
+extern "C++" {
+namespace blocktri_detail {
+template <class C>
+struct Same {
+  typedef C Type;
+};
+template <class C>
+int zgeev(int layout, char jobvl, char jobvr, int64_t n, const C* a, int64_t lda, C* w,
+          typename Same<C>::Type* vl, int64_t ldvl, typename Same<C>::Type* vr, int64_t ldvr) {
+  static_assert(sizeof(C) == sizeof(blocktri_complex),
+                "the arrays must be complex, in double precision");
+  typedef blocktri_complex Z;
+  return blocktri_zgeev(layout, jobvl, jobvr, n, reinterpret_cast<const Z*>(a), lda,
+                        reinterpret_cast<Z*>(w), reinterpret_cast<Z*>(vl), ldvl,
+                        reinterpret_cast<Z*>(vr), ldvr);
+}
+inline int zgeev(int layout, char jobvl, char jobvr, int64_t n, const blocktri_complex* a,
+                 int64_t lda, blocktri_complex* w, blocktri_complex* vl, int64_t ldvl,
+                 blocktri_complex* vr, int64_t ldvr) {
+  return blocktri_zgeev(layout, jobvl, jobvr, n, a, lda, w, vl, ldvl, vr, ldvr);
+}
+}  // namespace blocktri_detail
+}
+#define blocktri_zgeev(...) blocktri_detail::zgeev(__VA_ARGS__)
+#endif
 #endif
 /* NOLINTEND(modernize-*) */
 

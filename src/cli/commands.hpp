@@ -1,57 +1,14 @@
 // The subcommands. Each fills a Result and stages its files; main prints and commits them.
 #pragma once
 
-#include <optional>
+#include <map>
 
-#include "gallery.hpp"
+#include "arguments.hpp"
+#include "formats/file.hpp"
 #include "output.hpp"
 #include "result.hpp"
 
 namespace cli {
-
-// Every flag of every subcommand. An empty path means that the flag was not given.
-struct Arguments {
-  std::string file;
-  std::string plot;
-  bool json = false;
-  double tolerance = 0;
-  Index threads = 0;
-  Index max_rank = 0;
-  Index max_size = kDefaultMaxSize;
-  std::string decimal;
-  std::string route = "auto";
-  // reduce
-  std::string t;
-  std::string u;
-  // eig and roots
-  std::string method = "auto";
-  std::string values;
-  std::string right;
-  std::string left;
-  bool condition = false;
-  std::string basis = "monomial";
-  bool descending = false;
-  // response
-  std::string b;
-  std::string c;
-  std::string shifts;
-  Index input = 1;
-  Index output = 1;
-  std::optional<double> from;
-  std::optional<double> to;
-  Index points = 400;
-  bool linear = false;
-  // pseudospectrum
-  int grid = 80;
-  std::vector<double> box;
-  // qr
-  Index steps = 30;
-  bool hessenberg = false;
-  // gallery
-  std::string name;
-  Recipe recipe;
-  std::string out = "-";
-};
 
 // What the subcommands share.
 class Job {
@@ -61,9 +18,18 @@ class Job {
   Job& operator=(const Job&) = delete;
   ~Job() { clear_progress(); }
 
-  Array read(const std::string& path, Shape shape) const;
-  // Reads and reduces the input, real or complex as it is, and describes the form in the result.
-  blocktri::Form reduce(bool keep_u);
+  // Each file is opened once, standard input too.
+  const File& open(const std::string& path);
+  ReadOptions reading(Shape shape) const;
+  // `argument` is FILE or FILE:NAME. Of several variables, the one called `role` is the default.
+  Array read(const std::string& argument, const std::string& role, Shape shape);
+  // The same for one row or column, or a table of ours with complex values.
+  std::vector<Complex> read_values(const std::string& argument, const std::string& role);
+  // Writes a picture, if one was asked for.
+  template <class Draw>
+  void plot(Draw draw) {
+    if (!args.plot.empty()) outputs.text(args.plot, draw());
+  }
   // The input's name, for a title.
   std::string name() const;
   // Adds the seconds spent in the library to the result.
@@ -72,6 +38,7 @@ class Job {
   const Arguments& args;
   Outputs& outputs;
   blocktri::Options options;
+  blocktri_outcome outcome = blocktri::detail::sized<blocktri_outcome>();  // of the last call
   Result result;
 
   void start_clock();
@@ -80,6 +47,7 @@ class Job {
   static int show_progress(void* job, const char* stage, double fraction);
   void clear_progress();
 
+  std::map<std::string, File> files_;
   double started_ = 0;
   double drawn_ = 0;
 };
@@ -90,5 +58,8 @@ void run_response(Job& job);
 void run_pseudospectrum(Job& job);
 void run_qr(Job& job);
 void run_roots(Job& job);
+void run_modes(Job& job);
+void run_sweep(Job& job);
+void run_tune(Job& job);
 
 }  // namespace cli

@@ -1,6 +1,6 @@
 #include "gallery.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <functional>
@@ -144,6 +144,37 @@ Array unstructured(Builder& b) {
   return b.a;
 }
 
+// A steel cantilever of 1 m by 50 mm by 5 mm, in SI units, from cubic Euler-Bernoulli elements.
+// Each node has a deflection and then a slope. Its own damping is 0.2% at the first and the sixth
+// mode.
+Named beam(Index n) {
+  constexpr double kBending = 210e9 * 0.05 * 0.005 * 0.005 * 0.005 / 12;
+  constexpr double kMassPerMetre = 7850 * 0.05 * 0.005;
+  constexpr double kAlpha = 0.104;
+  constexpr double kBeta = 1.8e-6;
+  using Element = std::array<std::array<double, 4>, 4>;
+  constexpr Element kMass{
+      {{156, 22, 54, -13}, {22, 4, 13, -3}, {54, 13, 156, -22}, {-13, -3, -22, 4}}};
+  constexpr Element kStiffness{{{12, 6, -12, 6}, {6, 4, -6, 2}, {-12, -6, 12, -6}, {6, 2, -6, 4}}};
+  if (n % 2 != 0)
+    throw std::runtime_error("a beam has two unknowns at each node, so N must be even");
+  const double length = 2 / static_cast<double>(n);
+  Matrix<double> m(n, n);
+  Matrix<double> d(n, n);
+  Matrix<double> k(n, n);
+  for (Index first = -2; first + 4 <= n; first += 2) {
+    for (Index j = std::max<Index>(-first, 0); j < 4; ++j) {
+      for (Index i = std::max<Index>(-first, 0); i < 4; ++i) {
+        const double slopes = std::pow(length, i % 2 + j % 2);
+        m(first + i, first + j) += kMassPerMetre * length / 420 * kMass[i][j] * slopes;
+        k(first + i, first + j) += kBending / std::pow(length, 3) * kStiffness[i][j] * slopes;
+      }
+    }
+  }
+  for (Index at = 0; at < n * n; ++at) d.data()[at] = kAlpha * m.data()[at] + kBeta * k.data()[at];
+  return {{"M", m}, {"D", d}, {"K", k}};
+}
+
 struct Entry {
   const char* name;
   const char* description;
@@ -178,21 +209,23 @@ constexpr std::array<Entry, 13> kGallery{{
 
 }  // namespace
 
-Array gallery_matrix(const std::string& name, const Recipe& recipe) {
+Named gallery_arrays(const std::string& name, const Recipe& recipe) {
+  if (name == "beam") return beam(recipe.n);
   const auto* entry =
       std::ranges::find_if(kGallery, [&](const Entry& e) { return name == e.name; });
   if (entry == kGallery.end())
     throw std::runtime_error("there is no matrix " + excerpt(name) + "; the gallery has\n" +
                              gallery_list());
   Builder builder(recipe);
-  return entry->make(builder);
+  return {{"A", entry->make(builder)}};
 }
 
 std::string gallery_list() {
   std::string list;
   for (const Entry& entry : kGallery)
     list += fmt::format("  {:<15}{}\n", entry.name, entry.description);
-  return list;
+  return list + fmt::format("  {:<15}{}\n", "beam",
+                            "M, D and K of a steel cantilever, for a .mat or .npz file");
 }
 
 }  // namespace cli

@@ -1,7 +1,7 @@
 // Example matrices.
 #pragma once
 
-#include "formats/array.hpp"
+#include "formats/formats.hpp"
 
 namespace cli {
 
@@ -12,7 +12,7 @@ struct Recipe {
 };
 
 // Throws for an unknown name.
-Array gallery_matrix(const std::string& name, const Recipe& recipe);
+Named gallery_arrays(const std::string& name, const Recipe& recipe);
 
 // A line for each name.
 std::string gallery_list();

@@ -23,8 +23,13 @@ class Outputs {
   void text(const std::string& path, const std::string& text) {
     write(path, [&](const Sink& sink) { sink(text); });
   }
-  void array(const std::string& path, const Array& array) {
-    write(path, [&](const Sink& sink) { write_array(array, path, sink); });
+  void arrays(const std::string& path, const Named& named) {
+    write(path, [&](const Sink& sink) { write_arrays(named, path, sink); });
+  }
+  void array(const std::string& path, const char* name, Array array) {
+    Named one;
+    one.emplace_back(name, std::move(array));
+    arrays(path, one);
   }
   void commit();
 

@@ -1,8 +1,8 @@
 // reduce and qr: the commands about the form itself.
 #include <array>
 
-#include "commands.hpp"
 #include "plot/plots.hpp"
+#include "solver.hpp"
 
 namespace cli {
 
@@ -10,7 +10,7 @@ void run_reduce(Job& job) {
   constexpr std::array<const char*, 8> kRoutes{"auto",      "lanczos", "hermitian", "cmv",
                                                "two-sided", "chase",   "identity",  "permutation"};
   const Arguments& args = job.args;
-  const blocktri::Form form = job.reduce(!args.u.empty());
+  const blocktri::Form form = make_form(job, read_problem(job, Accepts::kMatrix), !args.u.empty());
   const blocktri_report& report = form.report();
   job.result.add("block_sizes", form.block_sizes());
   job.result.add("blocks_grew", report.blocks_grew != 0);
@@ -23,14 +23,16 @@ void run_reduce(Job& job) {
   if (args.json) job.result.add("suggested_tolerance", report.suggested_tolerance);
   job.stop_clock();
   const bool real = report.is_real != 0;
-  if (!args.t.empty()) job.outputs.array(args.t, real ? Array(form.t<double>()) : Array(form.t()));
-  if (!args.u.empty()) job.outputs.array(args.u, real ? Array(form.u<double>()) : Array(form.u()));
-  if (!args.plot.empty()) job.outputs.text(args.plot, spy_plot(form, job.name()));
+  if (!args.t.empty())
+    job.outputs.array(args.t, "T", real ? Array(form.t<double>()) : Array(form.t()));
+  if (!args.u.empty())
+    job.outputs.array(args.u, "U", real ? Array(form.u<double>()) : Array(form.u()));
+  job.plot([&] { return spy_plot(form, job.name()); });
 }
 
 void run_qr(Job& job) {
   const Arguments& args = job.args;
-  const blocktri::Form form = job.reduce(false);
+  const blocktri::Form form = make_form(job, read_problem(job, Accepts::kMatrix), false);
   blocktri::QrProcess process(
       form, args.hessenberg ? BLOCKTRI_QR_FROM_HESSENBERG : BLOCKTRI_QR_FROM_BLOCKS);
   std::vector<blocktri_qr_state> states{process.state()};
@@ -49,7 +51,7 @@ void run_qr(Job& job) {
   job.result.columns = {"step", "active", "rank", "mismatch"};
   for (const blocktri_qr_state& s : states)
     job.result.rows.push_back({s.steps, s.active, s.rank, s.mismatch});
-  if (!args.plot.empty()) job.outputs.text(args.plot, rank_plot(states, job.name(), start));
+  job.plot([&] { return rank_plot(states, job.name(), start); });
 }
 
 }  // namespace cli

@@ -2,6 +2,7 @@
 
 #include <omp.h>
 
+#include "linalg/host.hpp"
 #include "linalg/team.hpp"
 
 namespace bt {
@@ -14,7 +15,9 @@ std::shared_ptr<Team> make_team() {
 }
 
 void Context::report(const char* stage, double fraction) const {
-  if (progress != nullptr && progress(progress_data, stage, fraction) != 0) {
+  if (progress != nullptr && call_host("the progress callback", [&] {
+                               return progress(progress_data, stage, fraction);
+                             }) != 0) {
     fail(BLOCKTRI_CANCELLED, "cancelled by the progress callback in stage '", stage, "'");
   }
 }

@@ -7,11 +7,14 @@
 #include <lapacke.h>
 
 #include "linalg/error.hpp"
+#include "linalg/host.hpp"
 #include "linalg/matrix.hpp"
 
 namespace bt {
 
+// Every call to BLAS or LAPACK passes a size through here first.
 inline lapack_int narrow(Index size) {
+  require_blas_buffer();
   if (size > std::numeric_limits<int>::max()) {
     fail(BLOCKTRI_TOO_LARGE, "size ", size, " does not fit LAPACK's 32-bit integers");
   }

@@ -3,7 +3,7 @@
 // for the plots.
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <fstream>
@@ -117,8 +117,6 @@ void add_all() {
 }
 
 void draw(const std::string& folder, const std::string& setting) {
-  constexpr std::array<const char*, 6> kColors{"#1f5fa8", "#d9631e", "#6fb1e8",
-                                               "#f0b070", "#222222", "#999999"};
   const std::map<std::string, std::array<const char*, 3>> words{
       {"order", {"Time against order, rank 1", "n", "seconds"}},
       {"rank", {"Time against rank, n = 2000", "k", "seconds"}},
@@ -137,7 +135,7 @@ void draw(const std::string& folder, const std::string& setting) {
     cli::Figure figure(760, 440, text[0], setting);
     figure.panel(cli::Figure::kTop, 480, 320, cli::Axis::covering(text[1], x, true),
                  cli::Axis::covering(text[2], y, name == "order" || name == "rank"));
-    const auto* color = kColors.begin();
+    const auto* color = cli::kColors.begin();
     for (const auto& [label, points] : curves) {
       figure.line(points, *color);
       figure.dots(points, *color, 3);

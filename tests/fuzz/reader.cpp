@@ -9,6 +9,8 @@ namespace {
 std::string signature() {
   const char* format = std::getenv("BLOCKTRI_FUZZ");
   const std::string name = format != nullptr ? format : "table";
+  if (name == "octave") return "# name: a\n# type: ";
+  if (name == "list") return "{";
   return name == "npy" ? "\x93NUMPY" : name == "mtx" ? "%%MatrixMarket " : "";
 }
 
@@ -18,7 +20,7 @@ void check(const cli::Array& array, const char* name) {
   if (rows * cols == 0) return;
   std::string bytes;
   std::vector<std::string> notes;
-  cli::write_array(array, name, [&](std::string_view more) { bytes += more; });
+  cli::write_arrays({{"A", array}}, name, [&](std::string_view more) { bytes += more; });
   const cli::Array back = cli::parse_array(bytes, {cli::Shape::kAny}, notes);
   if (cli::size_of(back) != cli::size_of(array)) std::abort();
   for (cli::Index at = 0; at < rows * cols; ++at) {
@@ -34,10 +36,14 @@ extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   // The size picks the options, which leaves every byte to the file.
   const cli::ReadOptions options{static_cast<cli::Shape>(size % 3), 12,
                                  static_cast<cli::Decimal>(size / 3 % 3)};
+  // The parser of .mat files is matio's.
+  if (cli::is_mat(kSignature + std::string(data, size))) return 0;
   cli::Array array;
   try {
     std::vector<std::string> notes;
-    array = cli::parse_array(kSignature + std::string(data, size), options, notes);
+    const cli::Variables variables = cli::parse_file(kSignature + std::string(data, size), options);
+    if (variables.empty()) return 0;
+    array = variables[size % variables.size()].load(options, notes);
   } catch (const cli::BadFile&) {
     return 0;
   }

@@ -1,12 +1,15 @@
 #!/usr/bin/env bash
-# Builds the libFuzzer target in DIR, and runs it on each reader for SECONDS, all three at once.
+# Builds the libFuzzer target in DIR, and runs it on each reader for SECONDS, all at once.
 # Usage: run.sh DIR SECONDS
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/../..")
-mkdir -p "$1"/{mtx,npy,table}
+formats=(mtx npy table octave list archive)
+mkdir -p "$1"
 cd "$1"
+mkdir -p "${formats[@]}"
+read -ra libraries <<<"$(pkg-config --cflags --libs fmt matio libzip zlib)"
 clang++ -std=c++20 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -I"$root/include" -I"$root/src/cli" "$root/tests/fuzz/reader.cpp" "$root"/src/cli/formats/*.cpp -lfmt -o reader
+  -I"$root/include" -I"$root/src/cli" "$root/tests/fuzz/reader.cpp" "$root"/src/cli/formats/*.cpp "${libraries[@]}" -o reader
 
 printf 'matrix array real general\n%% note\n2 2\n1.5\n-2D+0\n0.1-119\n4\n' >mtx/array
 printf 'matrix coordinate complex hermitian\n2 2 2\n1 1 1 0\n2 1 (1,2)\n' >mtx/hermitian
@@ -18,11 +21,21 @@ printf 'title\na;b\n1,5;"2"\n3 + 4im;(5;6)\n' >table/semicolons
 printf '\357\273\277(1.0,2.0) 1+2j\n-i \342\210\2221e3\n' >table/complex
 printf '\377\3761\0,\0002\0\n\0003\0,\0004\0' >table/utf16
 
-for format in mtx npy table; do
+printf ',0,1\n0,2*1.5\n1,1.0-2.0\n' >table/index
+printf 'a\t1\t\t2\nb\t3\t4\t\n' >table/labels
+printf '# re im\n1 2\n' >table/ours
+printf 'sparse matrix\n# nnz: 1\n# rows: 2\n# columns: 2\n1 2 3\n# name: r\n# type: range\n1 4 1\n' >octave/sparse
+printf 'scalar struct\n# ndims: 2\n1 1\n# length: 1\n# name: p\n# type: permutation matrix\n# size: 2\n2\n1\n' >octave/struct
+printf 'int8 matrix\n# ndims: 2\n1 1\n5\n# name: c\n# type: cell\n# rows: 1\n# columns: 1\n' >octave/integer
+printf '{1/2, 2.`9*^3}, {1. + 2.*I, -4}}' >list/braces
+printf '1 2\n3 4\n' | gzip >archive/gzip
+python3 -m zipfile -c archive/zip mtx/integer table/semicolons
+
+for format in "${formats[@]}"; do
   BLOCKTRI_FUZZ=$format ./reader -max_total_time="$2" -max_len=400 -timeout=10 \
     -artifact_prefix="$format-" "$format" >"$format.log" 2>&1 &
 done
 status=0
-for _ in mtx npy table; do wait -n || status=1; done
+for _ in "${formats[@]}"; do wait -n || status=1; done
 tail -n 1 ./*.log
 exit $status

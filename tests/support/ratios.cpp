@@ -63,6 +63,14 @@ double vector_ratio(const Dense& a, const Values& values, const Dense& vectors, 
     const Dense v = part(vectors, 0, j, n, 1);
     const double error =
         norm(plus(part(image, 0, j, n, 1), v, -factor * (left ? conj(values[j]) : values[j])));
+    // Rounding may choose any of the entries that are equally large.
+    const Values all = entries(v);
+    const double largest =
+        std::abs(std::ranges::max(all, {}, [](Complex z) { return std::abs(z); }));
+    const auto leads = [&](Complex z) {
+      return z.imag() == 0 && std::abs(z) >= largest * (1 - unit(n));
+    };
+    if (std::ranges::none_of(all, leads)) return INFINITY;
     worst = std::max(
         {worst, quotient(error, size * unit(n)), quotient(std::abs(norm(v) - 1), unit(n))});
   }

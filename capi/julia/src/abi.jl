@@ -46,7 +46,7 @@ const BLOCKTRI_ROW_MAJOR = 101
 const BLOCKTRI_COL_MAJOR = 102
 
 Base.@kwdef struct blocktri_outcome
-    size::Int64 = 64
+    size::Int64 = sizeof(blocktri_outcome)
     method::Int64 = 0
     fallbacks::Int64 = 0
     steps::Int64 = 0
@@ -57,7 +57,7 @@ Base.@kwdef struct blocktri_outcome
 end
 
 Base.@kwdef struct blocktri_options
-    size::Int64 = 88
+    size::Int64 = sizeof(blocktri_options)
     tolerance::Float64 = 0
     route::Int64 = 0
     method::Int64 = 0
@@ -71,7 +71,7 @@ Base.@kwdef struct blocktri_options
 end
 
 Base.@kwdef struct blocktri_report
-    size::Int64 = 240
+    size::Int64 = sizeof(blocktri_report)
     n::Int64 = 0
     columns::Int64 = 0
     is_real::Int64 = 0
@@ -99,7 +99,7 @@ Base.@kwdef struct blocktri_report
 end
 
 Base.@kwdef struct blocktri_model_report
-    size::Int64 = 88
+    size::Int64 = sizeof(blocktri_model_report)
     n::Int64 = 0
     k::Int64 = 0
     room::Int64 = 0
@@ -113,7 +113,7 @@ Base.@kwdef struct blocktri_model_report
 end
 
 Base.@kwdef struct blocktri_qr_state
-    size::Int64 = 56
+    size::Int64 = sizeof(blocktri_qr_state)
     steps::Int64 = 0
     active::Int64 = 0
     rank::Int64 = 0
@@ -130,6 +130,9 @@ blocktri_simd_target() =
 
 blocktri_error_message() =
     ccall(symbol(:blocktri_error_message), Ptr{Cchar}, ())
+
+blocktri_set_error(status, text) =
+    ccall(symbol(:blocktri_set_error), Cint, (Cint, Ptr{Cchar}), status, text)
 
 blocktri_free(form) =
     ccall(symbol(:blocktri_free), Cvoid, (Ptr{Cvoid},), form)
@@ -328,6 +331,17 @@ blocktri_dgeev(layout, jobvl, jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr) =
     ccall(symbol(:blocktri_dgeev), Cint, (Cint, Cchar, Cchar, Int64, Ptr{Float64}, Int64,
           Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Int64, Ptr{Float64}, Int64), layout, jobvl,
           jobvr, n, a, lda, wr, wi, vl, ldvl, vr, ldvr)
+
+blocktri_zgeev_with(layout, jobvl, jobvr, n, a, lda, options, w, vl, ldvl, vr, ldvr) =
+    ccall(symbol(:blocktri_zgeev_with), Cint, (Cint, Cchar, Cchar, Int64, Ptr{ComplexF64},
+          Int64, Ptr{blocktri_options}, Ptr{ComplexF64}, Ptr{ComplexF64}, Int64, Ptr{ComplexF64},
+          Int64), layout, jobvl, jobvr, n, a, lda, options, w, vl, ldvl, vr, ldvr)
+
+blocktri_dgeev_with(layout, jobvl, jobvr, n, a, lda, options, wr, wi, vl, ldvl, vr, ldvr) =
+    ccall(symbol(:blocktri_dgeev_with), Cint, (Cint, Cchar, Cchar, Int64, Ptr{Float64},
+          Int64, Ptr{blocktri_options}, Ptr{Float64}, Ptr{Float64}, Ptr{Float64}, Int64,
+          Ptr{Float64}, Int64), layout, jobvl, jobvr, n, a, lda, options, wr, wi, vl, ldvl, vr,
+          ldvr)
 
 blocktri_zsolve(form, adjoint, reduced, nrhs, b, ldb, count, shifts, options, x, ldx) =
     ccall(symbol(:blocktri_zsolve), Cint, (Ptr{Cvoid}, Cint, Cint, Int64, Ptr{ComplexF64},

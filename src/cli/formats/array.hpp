@@ -2,6 +2,7 @@
 #pragma once
 
 #include <blocktri/blocktri.hpp>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -37,11 +38,22 @@ void check_size(Index rows, Index cols, Index line, const ReadOptions& options);
 // A piece of a file, quoted, shortened and safe to print.
 std::string excerpt(std::string_view text);
 
-// Detects the format from the contents. `notes` receives what was skipped.
-Array parse_array(std::string bytes, const ReadOptions& options, std::vector<std::string>& notes);
+// What a reader skipped or could not tell. Each begins with its line, as "3: note: ...".
+using Notes = std::vector<std::string>;
 
-// `path` may be "-". Errors name the file and the line; notes go to standard error.
-Array read_array(const std::string& path, const ReadOptions& options);
+// One array of a file. It is read only if it is asked for, so the others may be of any kind.
+struct Variable {
+  std::string name;  // empty in a format without names
+  Index rows = -1;   // if they are known without reading it
+  Index cols = -1;
+  std::function<Array(const ReadOptions&, Notes&)> load;
+};
+using Variables = std::vector<Variable>;
+
+// A variable that is no array of numbers, and says so if it is read.
+Variable unreadable(const std::string& name, const std::string& kind);
+
+void require_finite(const Array& array);
 
 template <class S>
 Matrix<S> converted(const Array& array) {
@@ -60,6 +72,14 @@ Matrix<S> converted(const Array& array) {
       array);
 }
 
+template <class S>
+std::vector<S> entries_of(const Array& array) {
+  const Matrix<S> all = converted<S>(array);
+  return {all.data(), all.data() + all.rows() * all.cols()};
+}
+
+inline bool is_real(const Array& array) { return std::holds_alternative<Matrix<double>>(array); }
+
 inline Array zeros(Index rows, Index cols, bool is_complex) {
   return is_complex ? Array(Matrix<Complex>(rows, cols)) : Array(Matrix<double>(rows, cols));
 }
@@ -74,6 +94,13 @@ inline void set(Array& array, Index i, Index j, Complex value) {
   } else {
     std::get<Matrix<Complex>>(array)(i, j) = value;
   }
+}
+
+// From the entries row by row.
+inline Array by_rows(const std::vector<Complex>& values, Index rows, Index cols, bool is_complex) {
+  Array array = zeros(rows, cols, is_complex);
+  for (Index at = 0; at < rows * cols; ++at) set(array, at / cols, at % cols, values[at]);
+  return array;
 }
 
 inline std::pair<Index, Index> size_of(const Array& array) {

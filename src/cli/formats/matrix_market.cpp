@@ -1,5 +1,7 @@
 // The Matrix Market exchange format.
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <charconv>
 
 #include "formats/formats.hpp"
 #include "formats/number.hpp"
@@ -17,6 +19,23 @@ bool find_banner(Lines& lines) {
       return true;
   }
   return false;
+}
+
+// The indices count from 1, and are there only in coordinate format.
+struct Entry {
+  Index row = 0;
+  Index col = 0;
+  Complex value = 1;
+};
+
+// Takes an index and the blanks after it off the text.
+bool take_index(std::string_view& text, Index& index) {
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, index);
+  if (error != std::errc() || index < 0 || (stop != end && *stop != ' ' && *stop != '\t'))
+    return false;
+  text = trimmed({stop, end});
+  return true;
 }
 
 class Reader {
@@ -39,7 +58,23 @@ class Reader {
   }
 
   Array read() {
-    // The entries are counted first, so that a short file cannot claim a large allocation.
+    // So that a short file cannot claim a large allocation.
+    if (count_ > lines_.bytes_left() / 2) require_count();
+    const Lines start = lines_;
+    try {
+      return read_entries();
+    } catch (const BadFile&) {
+      // A wrong count explains more than the line that it spoils.
+      lines_ = start;
+      require_count();
+      throw;
+    }
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const { throw BadFile(lines_.number(), cause); }
+
+  void require_count() const {
     Lines ahead = lines_;
     Index present = 0;
     while (ahead.next_data()) {
@@ -47,30 +82,31 @@ class Reader {
         throw BadFile(ahead.number(),
                       fmt::format("there are more entries than the {} declared", count_));
     }
-    if (present < count_) {
+    if (present < count_)
       throw BadFile(ahead.number(),
                     fmt::format("the file ends after {} of {} entries", present, count_));
-    }
+  }
+
+  Array read_entries() {
     Array array = zeros(rows_, cols_, values_ == 2);
     const Index skip = symmetry_ == Symmetry::kSkew ? 1 : 0;
-    for (Index i = skip, j = 0; lines_.next_data();) {
+    for (Index at = 0, i = skip, j = 0; at < count_; ++at) {
+      if (!lines_.next_data()) fail("an entry is missing");
+      const Entry entry = read_entry();
       if (coordinate_) {
-        read_coordinate(array);
+        add(array, entry);
         continue;
       }
-      split(values_, values_ == 2 ? "a real and an imaginary part" : "one value");
-      store(array, i, j, value(0));
+      store(array, i, j, entry.value);
       if (++i == rows_) {
         ++j;
         i = symmetry_ == Symmetry::kGeneral ? 0 : j + skip;
       }
     }
+    if (lines_.next_data()) fail("there is an entry too many");
     numbers_.finish();
     return array;
   }
-
- private:
-  [[noreturn]] void fail(const std::string& cause) const { throw BadFile(lines_.number(), cause); }
 
   void read_banner() {
     std::string banner = lowercase(lines_.line());
@@ -85,7 +121,8 @@ class Reader {
       return found - known.begin();
     };
     coordinate_ = choose(cells_[2], {"array", "coordinate"}) == 1;
-    const Index field = choose(cells_[3], {"pattern", "real", "complex", "integer", "double"});
+    const Index field =
+        choose(cells_[3], {"pattern", "real", "complex", "integer", "double", "unsigned-integer"});
     values_ = field > 2 ? 1 : field;
     symmetry_ = static_cast<Symmetry>(
         choose(cells_[4], {"general", "symmetric", "skew-symmetric", "hermitian"}));
@@ -115,12 +152,36 @@ class Reader {
     return {re.value.real(), im.value.real()};
   }
 
-  void read_coordinate(Array& array) {
+  // A line as a program writes it is read in one pass.
+  bool read_plain(Entry& entry) {
+    std::string_view rest = lines_.line();
+    double re = 1;
+    double im = 0;
+    const bool plain =
+        (!coordinate_ || (take_index(rest, entry.row) && take_index(rest, entry.col))) &&
+        (values_ < 1 || numbers_.take_plain(rest, re, lines_.number())) &&
+        (values_ < 2 || numbers_.take_plain(rest, im, lines_.number()));
+    entry.value = {re, im};
+    return plain && rest.empty();
+  }
+
+  Entry read_entry() {
+    Entry entry;
+    if (read_plain(entry)) return entry;
+    if (!coordinate_) {
+      split(values_, values_ == 2 ? "a real and an imaginary part" : "one value");
+      return {0, 0, value(0)};
+    }
     split(2 + values_, values_ == 0   ? "a row and a column"
                        : values_ == 1 ? "a row, a column and a value"
                                       : "a row, a column and two parts");
-    const Index i = read_count(cells_[0], "the row", lines_.number()) - 1;
-    const Index j = read_count(cells_[1], "the column", lines_.number()) - 1;
+    return {read_count(cells_[0], "the row", lines_.number()),
+            read_count(cells_[1], "the column", lines_.number()), value(2)};
+  }
+
+  void add(Array& array, const Entry& entry) {
+    const Index i = entry.row - 1;
+    const Index j = entry.col - 1;
     if (i < 0 || j < 0 || i >= rows_ || j >= cols_) {
       fail(fmt::format("the index ({}, {}) is out of range for {} by {}; indices start at 1", i + 1,
                        j + 1, rows_, cols_));
@@ -132,8 +193,9 @@ class Reader {
           "general");
     }
     const Complex old = get(array, i, j);
-    const Complex sum = old == 0.0 ? value(2) : old + value(2);
-    if (!std::isfinite(std::abs(sum / 2.0))) fail("the sum of duplicate entries overflows");
+    const Complex sum = old == 0.0 ? entry.value : old + entry.value;
+    if (!std::isfinite(sum.real()) || !std::isfinite(sum.imag()))
+      fail("the sum of duplicate entries overflows");
     store(array, i, j, sum);
   }
 
@@ -169,6 +231,12 @@ class Reader {
 bool is_matrix_market(std::string_view text) {
   Lines lines(text);
   return find_banner(lines);
+}
+
+void check_matrix_market_size(std::string_view head, const ReadOptions& options) {
+  head = head.substr(0, head.find_last_of("\r\n"));
+  if (Lines lines(head); find_banner(lines) && lines.next_data()) [[maybe_unused]]
+    const Reader reader(head, options);
 }
 
 Array parse_matrix_market(std::string_view text, const ReadOptions& options) {

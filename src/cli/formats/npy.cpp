@@ -1,5 +1,5 @@
 // NumPy's .npy format: a magic string, a version, a Python dictionary, and the raw entries.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <bit>
@@ -14,13 +14,6 @@ namespace {
 
 constexpr std::string_view kMagic = "\x93NUMPY";
 constexpr bool kLittleEndian = std::endian::native == std::endian::little;
-
-std::uint64_t unsigned_at(const char* bytes, Index size, bool little) {
-  std::uint64_t bits = 0;
-  for (Index b = 0; b < size; ++b)
-    bits = bits << 8 | static_cast<unsigned char>(bytes[little ? size - 1 - b : b]);
-  return bits;
-}
 
 struct Type {
   bool little = true;
@@ -73,11 +66,8 @@ std::string_view value_of(std::string_view header, const char* key, const char* 
   return rest.substr(0, end);
 }
 
-}  // namespace
-
-bool is_npy(std::string_view bytes) { return bytes.starts_with(kMagic); }
-
-Array parse_npy(std::string_view bytes, const ReadOptions& options) {
+// Removes the header from the bytes, and returns it.
+std::string_view take_header(std::string_view& bytes) {
   const auto cut_short = [] { return BadFile(0, "the file ends inside its .npy header"); };
   if (bytes.size() < 12) throw cut_short();
   if (bytes[6] < 1 || bytes[6] > 3) throw BadFile(0, "the .npy version is not 1, 2 or 3");
@@ -88,10 +78,10 @@ Array parse_npy(std::string_view bytes, const ReadOptions& options) {
   const std::string_view header = bytes.substr(0, length);
   bytes.remove_prefix(length);
 
-  const Type type(value_of(header, "descr", "'\"").substr(1));
-  const std::string_view order = trimmed(value_of(header, "fortran_order", ",}"));
-  if (order != "True" && order != "False")
-    throw BadFile(0, "the .npy header has no valid 'fortran_order'");
+  return header;
+}
+
+std::pair<Index, Index> shape_in(std::string_view header) {
   std::vector<std::string_view> shape;
   split_cells(value_of(header, "shape", ")").substr(1), ',', shape);
   if (shape.size() > 2)
@@ -99,8 +89,22 @@ Array parse_npy(std::string_view bytes, const ReadOptions& options) {
   std::array<Index, 2> size{1, 1};
   for (std::size_t d = 0; d < shape.size(); ++d)
     size[d] = read_count(shape[d].substr(0, shape[d].find('L')), "the dimension", 0);
-  const Index rows = size[0];
-  const Index cols = size[1];
+  return {size[0], size[1]};
+}
+
+}  // namespace
+
+bool is_npy(std::string_view bytes) { return bytes.starts_with(kMagic); }
+
+std::pair<Index, Index> npy_size(std::string_view head) { return shape_in(take_header(head)); }
+
+Array parse_npy(std::string_view bytes, const ReadOptions& options) {
+  const std::string_view header = take_header(bytes);
+  const Type type(value_of(header, "descr", "'\"").substr(1));
+  const std::string_view order = trimmed(value_of(header, "fortran_order", ",}"));
+  if (order != "True" && order != "False")
+    throw BadFile(0, "the .npy header has no valid 'fortran_order'");
+  const auto [rows, cols] = shape_in(header);
   check_size(rows, cols, 0, options);
   if (std::ssize(bytes) / type.size != rows * cols || std::ssize(bytes) % type.size != 0) {
     throw BadFile(0,
@@ -113,11 +117,9 @@ Array parse_npy(std::string_view bytes, const ReadOptions& options) {
   for (Index at = 0; at < rows * cols; ++at) {
     const Index i = by_columns ? at % rows : at / cols;
     const Index j = by_columns ? at / rows : at % cols;
-    const Complex z = type.value(&bytes[at * type.size]);
-    if (!std::isfinite(z.real()) || !std::isfinite(z.imag()))
-      throw BadFile(0, fmt::format("the entry [{}, {}] is not finite", i, j));
-    set(array, i, j, z);
+    set(array, i, j, type.value(&bytes[at * type.size]));
   }
+  require_finite(array);
   return array;
 }
 

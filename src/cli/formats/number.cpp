@@ -1,6 +1,6 @@
 #include "formats/number.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <cstdlib>
@@ -25,6 +25,16 @@ bool strip_imaginary_unit(std::string_view& text) {
   return length > 0;
 }
 
+// Fortran's fixed fields touch where a sign fills the blank: 1.25E+00-2.00E+00. Returns the length
+// of the first, or kNone if the cell is no such run.
+std::size_t first_field(std::string_view cell) {
+  const std::size_t point = cell.find('.');
+  const std::size_t next = point == kNone ? kNone : cell.find('.', point + 1);
+  if (next == kNone || cell.find_first_not_of("0123456789+-.eEdD") != kNone) return kNone;
+  const std::size_t sign = cell.find_last_not_of("0123456789", next - 1);
+  return cell[sign] == '-' || cell[sign] == '+' ? sign : kNone;
+}
+
 }  // namespace
 
 void NumberReader::note_mark(std::string_view text, Index line) {
@@ -47,6 +57,11 @@ std::optional<double> NumberReader::parse_real(std::string_view text, Index line
   if (negative || text.starts_with('+')) text = trimmed(text.substr(1));
   if (text.empty() || text[0] == '-' || text[0] == '+') return {};
   scratch_.assign(text);
+  // Mathematica writes 1.5`20*^-3: a precision, and then the exponent.
+  if (const std::size_t power = scratch_.find("*^"); power != kNone)
+    scratch_.erase(power, 1)[power] = 'e';
+  if (const std::size_t tick = scratch_.find('`'); tick != kNone)
+    scratch_.erase(tick, scratch_.find_first_not_of("`0123456789.", tick) - tick);
   for (char& c : scratch_) {
     if (c == 'd' || c == 'D' || c == 'q' || c == 'Q') c = 'e';
     if (c == ',' && decimal_ != Decimal::kPoint) c = '.';
@@ -75,7 +90,7 @@ std::optional<Number> NumberReader::parse(std::string_view cell, Index line) {
   if (bracketed) cell = trimmed(cell.substr(1, cell.size() - 2));
   if (strip_imaginary_unit(cell)) {
     std::size_t sign = cell.find_last_of("+-");
-    while (sign != kNone && sign > 0 && std::string_view("eEdDqQ").find(cell[sign - 1]) != kNone) {
+    while (sign != kNone && sign > 0 && std::string_view("eEdDqQ^").find(cell[sign - 1]) != kNone) {
       sign = cell.find_last_of("+-", sign - 1);
     }
     if (sign == kNone) sign = 0;
@@ -95,10 +110,51 @@ std::optional<Number> NumberReader::parse(std::string_view cell, Index line) {
   return value ? std::optional(Number{*value, false}) : std::nullopt;
 }
 
+bool NumberReader::take_plain(std::string_view& text, double& value, Index line) {
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (error != std::errc() || !std::isfinite(value) ||
+      (stop != end && *stop != ' ' && *stop != '\t'))
+    return false;
+  if (point_line_ == 0 && std::find(text.data(), stop, '.') != stop) point_line_ = line;
+  text = trimmed({stop, end});
+  return true;
+}
+
+bool NumberReader::append(std::string_view cell, Index line, Index most,
+                          std::vector<Complex>& values) {
+  double plain = 0;
+  if (std::string_view rest = cell; take_plain(rest, plain, line) && rest.empty()) {
+    values.emplace_back(plain);
+    return false;
+  }
+  Index copies = 1;
+  if (const std::size_t star = cell.find('*');
+      star != kNone && star > 0 && all_digits(cell.substr(0, star)) && !is_number(cell) &&
+      is_number(cell.substr(star + 1))) {
+    copies = read_count(cell.substr(0, star), "the repeat count", line);
+    if (copies > most)
+      throw BadFile(line, excerpt(cell) + " repeats too often; --max-size raises the limit");
+    cell.remove_prefix(star + 1);
+  }
+  for (std::size_t length = 0; (length = first_field(cell)) != kNone; cell.remove_prefix(length))
+    values.push_back(read(cell.substr(0, length), line).value);
+  const Number number = read(cell, line);
+  values.insert(values.end(), copies, number.value);
+  return number.is_complex;
+}
+
 Number NumberReader::read(std::string_view cell, Index line) {
   if (cell.empty()) throw BadFile(line, "an entry is empty: write 0 for a zero");
   const std::optional<Number> number = parse(cell, line);
-  if (!number) throw BadFile(line, excerpt(cell) + " is not a number");
+  if (!number) {
+    throw BadFile(
+        line,
+        excerpt(cell) + " is not a number" +
+            (cell.find_first_not_of('*') == kNone ? ": it overflowed its Fortran field"
+             : std::ranges::count(cell, '.') > 1  ? ": if it is several, put blanks between them"
+                                                  : ""));
+  }
   if (!std::isfinite(number->value.real()) || !std::isfinite(number->value.imag())) {
     throw BadFile(line, excerpt(cell) + " is not finite in double precision");
   }
@@ -121,6 +177,13 @@ void NumberReader::finish() const {
 
 bool NumberReader::is_number(std::string_view cell) {
   return NumberReader(Decimal::kGuess).parse(cell, 1).has_value();
+}
+
+std::uint64_t unsigned_at(const char* bytes, Index size, bool little) {
+  std::uint64_t bits = 0;
+  for (Index b = 0; b < size; ++b)
+    bits = bits << 8 | static_cast<unsigned char>(bytes[little ? size - 1 - b : b]);
+  return bits;
 }
 
 Index read_count(std::string_view cell, const char* what, Index line) {

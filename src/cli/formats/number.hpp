@@ -19,6 +19,11 @@ class NumberReader {
 
   // Throws unless the whole cell is a finite number.
   Number read(std::string_view cell, Index line);
+  // The same for a cell that may hold several, as Fortran writes 3*0.0 and 1.5-2.5, but at most
+  // `most`. Returns whether it is written as complex.
+  bool append(std::string_view cell, Index line, Index most, std::vector<Complex>& values);
+  // The fast way: takes a real number as C writes it, and the blanks after it, off the text.
+  bool take_plain(std::string_view& text, double& value, Index line);
   // Throws if the file's commas could as well group thousands.
   void finish() const;
 
@@ -36,6 +41,9 @@ class NumberReader {
   std::string first_comma_;
   std::string scratch_;
 };
+
+// The unsigned integer in `size` bytes of a binary file.
+std::uint64_t unsigned_at(const char* bytes, Index size, bool little);
 
 // A whole number of at least 0. `what` names it in the message.
 Index read_count(std::string_view cell, const char* what, Index line);

@@ -1,116 +1,118 @@
 // Plain tables: one row of the matrix on each line.
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <array>
 
 #include "formats/formats.hpp"
+#include "formats/layout.hpp"
 #include "formats/number.hpp"
-#include "formats/text.hpp"
 
 namespace cli {
 namespace {
 
-// A title or a header row begins with a word. A line that begins like a number is data, and if it
-// is a bad one the reader must say so rather than skip it.
-bool is_title(std::string_view line) {
-  std::vector<std::string_view> cells;
-  line = line.substr(std::min(line.find_first_not_of(",; \t"), line.size()));
-  split_cells(line, ' ', cells);
-  const std::size_t start = line.find_first_not_of("\"'( ");
-  if (cells.empty() || start == std::string_view::npos) return true;
-  const std::string_view word = cells[0].substr(0, cells[0].find_first_of(",;"));
-  // A bare i or j heads a column more often than it stands for the imaginary unit.
-  if (word.size() > 2 && NumberReader::is_number(word)) return false;
-  for (const char* missing : {"na", "n/a", "null", "none", "missing"}) {
-    if (lowercase(word) == missing) return false;
-  }
-  // The full-width digits, U+FF10 to U+FF19.
-  const std::string_view head = line.substr(start, 3);
-  if (head >= "\uFF10" && head <= "\uFF19") return false;
-  return std::string_view("0123456789+-.[#$?~<>").find(line[start]) == std::string_view::npos;
-}
+// So many rows that begin 1, 2, 3 are numbered, and do not do so by chance.
+constexpr Index kSureCount = 3;
 
-// A first row whose first entry is spoiled looks like a title, but the rest of it fits the data.
-void refuse_if_data(const Lines& title, char separator, Index cols) {
-  std::vector<std::string_view> cells;
-  split_cells(title.line(), separator, cells);
-  if (cols > 1 && std::ssize(cells) == cols &&
-      std::all_of(cells.begin() + 1, cells.end(), NumberReader::is_number) &&
-      !NumberReader::is_number(cells[0])) {
-    throw BadFile(title.number(),
-                  excerpt(cells[0]) + " is not a number; if this line is a title, begin it with #");
-  }
-}
+struct Table {
+  std::vector<Complex> values;  // row by row
+  Index rows = 0;
+  Index cols = 0;
+  Index last_line = 0;
+  bool is_complex = false;
+  bool numbered_header = false;                   // the first row reads 0, 1, 2, ...
+  std::array<bool, 2> numbered_rows{true, true};  // the first column does, from 0 or from 1
+};
 
-// The strongest separator on any line, since one line alone may have only decimal commas.
-char table_separator(Lines lines, const ReadOptions& options) {
-  char separator = 0;
-  bool two_whole_numbers = true;
-  const Lines first = lines;
+Table read_rows(const Layout& layout, const ReadOptions& options) {
+  Table table;
+  NumberReader reader(options.decimal);
+  std::vector<std::string_view> all;
+  const Index longest_row =
+      options.max_size * (options.shape == Shape::kSquare ? 1 : options.max_size);
+  Lines lines = layout.rows;
   do {
-    const std::string_view line = lines.line();
-    const char own = separator_of(line, options.decimal);
-    if (own == ';') return own;
-    // In a file with commas, a blank on a later line is a fault in that line.
-    if (separator == 0) separator = own;
-    two_whole_numbers = two_whole_numbers && std::ranges::count(line, ',') <= 1 &&
-                        line.find('.') == std::string_view::npos &&
-                        line.find(", ") == std::string_view::npos;
+    const Index line = table.last_line = lines.number();
+    split_cells(lines.line(), layout.separator, all);
+    std::span<const std::string_view> cells = all;
+    if (layout.labelled && !cells.empty()) {
+      // Where labels are words, a row that begins with a number has none.
+      if (cells[0].empty() || (layout.title.number() == 0 && is_plainly_a_number(cells[0])))
+        throw BadFile(line, "this row has no label, as the others do");
+      cells = cells.subspan(1);
+    }
+    if (layout.real_part >= 0) {
+      if (std::ssize(cells) < layout.real_part + 2) throw BadFile(line, "this row is cut short");
+      cells = cells.subspan(layout.real_part, 2);
+    }
+    if (table.rows == 0) table.numbered_header = !layout.labelled && counts_from(cells, 0);
+    for (const Index first : {0, 1})
+      table.numbered_rows[first] &=
+          !cells.empty() && counts_from(cells.first(1), first + table.rows);
+    const Index before = std::ssize(table.values);
+    for (const std::string_view cell : cells)
+      table.is_complex |= reader.append(
+          cell, line, longest_row - (std::ssize(table.values) - before), table.values);
+    const Index width = std::ssize(table.values) - before;
+    if (table.rows++ == 0) table.cols = width;
+    check_size(table.rows, table.cols, line, {Shape::kAny, options.max_size});
+    if (width != table.cols)
+      throw BadFile(
+          line, fmt::format("this row has {} entries, but the first has {}", width, table.cols));
   } while (lines.next_data());
-  if (separator == ',' && two_whole_numbers && options.decimal == Decimal::kGuess &&
-      options.shape != Shape::kSquare) {
-    throw BadFile(first.number(),
-                  "the commas may separate two columns or be decimal commas: pass --decimal point "
-                  "or --decimal comma");
+  reader.finish();
+  if (table.cols == 0) throw BadFile(table.last_line, "the file holds no numbers");
+  return table;
+}
+
+// pandas numbers the columns and the rows from 0. Such numbers go where the shape calls for it.
+void settle_numbering(Table& table, const Layout& layout, Shape shape, Notes& notes) {
+  const auto note = [&](const char* words) {
+    notes.push_back(fmt::format("{}: note: {}", layout.rows.number(), words));
+  };
+  const bool square = shape == Shape::kSquare;
+  if (table.numbered_header && layout.title.number() == 0 && table.rows > 1) {
+    if (square && table.rows == table.cols + 1 && table.cols > 1) {
+      table.values.erase(table.values.begin(), table.values.begin() + table.cols);
+      --table.rows;
+      return note("skipped the first row, which numbers the columns");
+    }
+    if (!square) {
+      note(
+          "the first row is read as data, but may be a header that numbers the columns; "
+          "if so, begin it with #, or save with header=False");
+    }
   }
-  return separator == 0 ? ' ' : separator;
+  const bool from_zero = table.numbered_rows[0] && table.rows > 1;
+  if (layout.labelled || table.cols < 2 ||
+      !(from_zero || (table.numbered_rows[1] && table.rows >= kSureCount)))
+    return;
+  if ((square && table.cols == table.rows + 1) ||
+      (shape == Shape::kVector && table.cols == 2 && from_zero && table.rows >= kSureCount)) {
+    for (Index at = 0; at < table.rows * (table.cols - 1); ++at)
+      table.values[at] = table.values[at + 1 + at / (table.cols - 1)];
+    --table.cols;
+    note("skipped the first column, which numbers the rows");
+  } else if (!square && from_zero && table.rows >= kSureCount) {
+    note("the first column is read as data, but may number the rows; if so, save with index=False");
+  }
 }
 
 }  // namespace
 
-Array parse_table(std::string_view text, const ReadOptions& options,
-                  std::vector<std::string>& notes) {
-  constexpr std::size_t kMostTitles = 10;
-  Lines lines(text);
-  Lines title = lines;
-  while (true) {
-    if (!lines.next_data()) throw BadFile(lines.number(), "the file holds no numbers");
-    if (!is_title(lines.line())) break;
-    title = lines;
-    if (notes.size() == kMostTitles)
-      throw BadFile(lines.number(), "there are no numbers up to here; rows must not have labels");
-    notes.push_back(
-        fmt::format("{}: note: skipped the heading {}", lines.number(), excerpt(lines.line())));
+Array parse_table(std::string_view text, const ReadOptions& options, Notes& notes) {
+  const Layout layout = layout_of(text, options, notes);
+  Table table = read_rows(layout, options);
+  if (layout.real_part >= 0 && table.cols == 2 && !table.is_complex) {
+    for (Index i = 0; i < table.rows; ++i)
+      table.values[i] = {table.values[2 * i].real(), table.values[2 * i + 1].real()};
+    return by_rows(table.values, table.rows, 1, true);
   }
-  const char separator = table_separator(lines, options);
-  NumberReader reader(options.decimal);
-  std::vector<Complex> values;
-  std::vector<std::string_view> cells;
-  bool is_complex = false;
-  Index rows = 0;
-  Index cols = 0;
-  Index last = 0;
-  do {
-    last = lines.number();
-    split_cells(lines.line(), separator, cells);
-    if (rows++ == 0) cols = std::ssize(cells);
-    check_size(rows, cols, last, {Shape::kAny, options.max_size});
-    for (const std::string_view cell : cells) {
-      const Number number = reader.read(cell, last);
-      values.push_back(number.value);
-      is_complex = is_complex || number.is_complex;
-    }
-    if (std::ssize(cells) != cols) {
-      throw BadFile(
-          last, fmt::format("this row has {} entries, but the first has {}", cells.size(), cols));
-    }
-  } while (lines.next_data());
-  reader.finish();
-  if (cols == 0) throw BadFile(last, "the file holds no numbers");
   // A square matrix that is complete without the title settles the doubt.
-  if (options.shape != Shape::kSquare || rows != cols) refuse_if_data(title, separator, cols);
-  check_size(rows, cols, last, options);
-  Array array = zeros(rows, cols, is_complex);
-  for (Index i = 0; i < rows * cols; ++i) set(array, i / cols, i % cols, values[i]);
-  return array;
+  if (!layout.labelled && (options.shape != Shape::kSquare || table.rows != table.cols))
+    refuse_if_data(layout.title, layout.separator, table.cols);
+  settle_numbering(table, layout, options.shape, notes);
+  check_size(table.rows, table.cols, table.last_line, options);
+  return by_rows(table.values, table.rows, table.cols, table.is_complex);
 }
 
 void write_table(const Array& array, char separator, const Sink& sink) {

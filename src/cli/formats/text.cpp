@@ -32,6 +32,13 @@ std::string from_units(std::string_view bytes, std::size_t width, bool little) {
   return text;
 }
 
+// Whether nothing needs decoding. Without an early exit, so that it is vectorized.
+bool is_plain(std::string_view bytes) {
+  unsigned char special = 0;
+  for (const unsigned char c : bytes) special |= (c & 0x80) | (c == 0x1A ? 1 : 0);
+  return special == 0;
+}
+
 // In place. A byte that begins no UTF-8 sequence is taken as Latin-1.
 void from_utf8(std::string& text) {
   std::size_t out = 0;
@@ -84,8 +91,15 @@ void gaps(std::string_view line, Visit visit) {
 
 std::string decode(std::string bytes) {
   const std::string_view start = std::string_view(bytes).substr(0, 4);
-  if (start.starts_with("\x1F\x8B") || start == "PK\x03\x04") {
-    throw BadFile(0, "the file is compressed or a workbook: unpack it, or save it as CSV");
+  constexpr std::array<std::pair<std::string_view, const char*>, 6> kForeign{
+      {{"BZh9", "compressed with bzip2: unpack it"},
+       {"\xFD\x37zXZ", "compressed with xz: unpack it"},
+       {"\x28\xB5\x2F\xFD", "compressed with zstd: unpack it"},
+       {"\xD0\xCF\x11\xE0", "a workbook: save it as CSV"},
+       {"\x89HDF", "HDF5, but not MATLAB's: save it as .mat or .npz"},
+       {"Octave-1-", "in Octave's binary format: save it with -text or -v7"}}};
+  for (const auto& [magic, cause] : kForeign) {
+    if (bytes.starts_with(magic)) throw BadFile(0, std::string("the file is ") + cause);
   }
   const auto zeros_at = [&](std::size_t i) {
     return start.size() == 4 && start[i] == 0 && start[i + 2] == 0;
@@ -96,11 +110,11 @@ std::string decode(std::string bytes) {
     bytes = from_units(bytes, 2, true);
   } else if (start.starts_with("\xFE\xFF") || zeros_at(0)) {
     bytes = from_units(bytes, 2, false);
-  } else {
+  } else if (!is_plain(bytes)) {
     from_utf8(bytes);
   }
   if (bytes.find('\0') != std::string::npos) {
-    throw BadFile(0, "the file is binary, and not Matrix Market, .npy or a table");
+    throw BadFile(0, "the file is binary, and not .mat, .npy, .npz or .gz");
   }
   return bytes;
 }
@@ -119,26 +133,37 @@ std::string_view trimmed(std::string_view text) {
 
 bool Lines::next() {
   while (!rest_.empty()) {
-    const auto length = static_cast<std::size_t>(
-        std::ranges::find_if(rest_, [](char c) { return c == '\n' || c == '\r'; }) - rest_.begin());
-    line_ = trimmed(rest_.substr(0, length));
+    // Within a window, so that a file with the other line end is not searched to its end each time.
+    constexpr std::size_t kWindow = 256;
+    std::size_t length = 0;
+    for (bool found = false; !found && length < rest_.size();) {
+      const std::string_view window = rest_.substr(length, kWindow);
+      std::string_view part = window.substr(0, window.find('\n'));
+      part = part.substr(0, part.find('\r'));
+      found = part.size() < window.size();
+      length += part.size();
+    }
+    raw_ = rest_.substr(0, length);
+    line_ = trimmed(raw_);
     rest_.remove_prefix(length);
     rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<std::size_t>(rest_.size(), 1));
     ++number_;
     // A spreadsheet saves an empty row as its separators.
-    if (line_.find_first_not_of(",; \t") != std::string_view::npos) return true;
+    if (std::ranges::any_of(line_, [](char c) { return c != ',' && c != ';' && !is_blank(c); }))
+      return true;
   }
   return false;
 }
 
 bool Lines::next_data() {
   while (next()) {
+    if (line_[0] != '%' && line_[0] != '#') return true;
     // A spreadsheet's error, such as #N/A or #DIV/0!, is a bad entry and not a comment.
     const bool error =
         line_.starts_with("#N/A") ||
         (line_.size() > 4 && line_[1] >= 'A' && line_[1] <= 'Z' && line_[2] >= 'A' &&
          line_[2] <= 'Z' && line_.substr(0, 8).find_first_of("!?") != std::string_view::npos);
-    if (line_[0] != '%' && (line_[0] != '#' || error)) return true;
+    if (line_[0] == '#' && error) return true;
   }
   return false;
 }

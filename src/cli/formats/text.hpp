@@ -24,11 +24,14 @@ class Lines {
   // The same, also skipping lines that begin with # or %.
   bool next_data();
   std::string_view line() const { return line_; }
+  // With its blanks.
+  std::string_view raw() const { return raw_; }
   Index number() const { return number_; }
   Index bytes_left() const { return std::ssize(rest_); }
 
  private:
   std::string_view rest_;
+  std::string_view raw_;
   std::string_view line_;
   Index number_ = 0;
 };

@@ -1,9 +1,6 @@
 #include "plot/plots.hpp"
 
-#include <fmt/core.h>
-
-#include <array>
-#include <numbers>
+#include <fmt/format.h>
 
 namespace cli {
 namespace {
@@ -13,21 +10,6 @@ using blocktri::Index;
 constexpr double kSide = 480;
 constexpr double kWidth = 720;
 constexpr double kHeight = 600;
-constexpr std::array<const char*, 6> kColors{"#1f5fa8", "#d9631e", "#2a9d6f",
-                                             "#a03fa8", "#b8960c", "#666666"};
-
-template <class Values, class Map>
-std::vector<double> mapped(const Values& values, Map map) {
-  std::vector<double> result(values.size());
-  std::ranges::transform(values, result.begin(), map);
-  return result;
-}
-
-std::vector<Point> zipped(const std::vector<double>& x, const std::vector<double>& y) {
-  std::vector<Point> points(x.size());
-  std::ranges::transform(x, y, points.begin(), [](double a, double b) { return Point{a, b}; });
-  return points;
-}
 
 // The largest modulus in each square of `cell` rows and columns of T.
 blocktri::Matrix<double> coarse_moduli(const blocktri::Form& form, Index cell) {
@@ -93,7 +75,12 @@ std::string spy_plot(const blocktri::Form& form, const std::string& name) {
   return figure.finish();
 }
 
-std::pair<Axis, Axis> plane_axes(const std::vector<Point>& points) {
+std::pair<Axis, Axis> plane_axes(const std::vector<Point>& points, const std::vector<double>& box) {
+  if (!box.empty()) {
+    if (!(box[0] < box[1] && box[2] < box[3]) || !std::isfinite(box[1] - box[0] + box[3] - box[2]))
+      throw std::runtime_error("--box takes XMIN XMAX YMIN YMAX, each minimum below its maximum");
+    return {{"real part", box[0], box[1]}, {"imaginary part", box[2], box[3]}};
+  }
   Axis x = Axis::covering("real part", mapped(points, [](Point z) { return z.real(); }));
   Axis y = Axis::covering("imaginary part", mapped(points, [](Point z) { return z.imag(); }));
   const auto half = [](const Axis& axis) { return axis.high / 2 - axis.low / 2; };
@@ -108,14 +95,15 @@ std::pair<Axis, Axis> plane_axes(const std::vector<Point>& points) {
 }
 
 std::string spectrum_plot(const std::vector<Point>& values, const blocktri_report& report,
-                          const std::string& title, const std::string& subtitle) {
+                          const std::vector<double>& box, const std::string& title,
+                          const std::string& subtitle) {
   const Point center{report.center_re, report.center_im};
   std::vector<Point> covered = values;
   if (report.matrix_class == BLOCKTRI_CLASS_LINE && !values.empty()) {
     const Point normal{report.curve[3], report.curve[4]};
     covered.push_back(values[0] - normal * (conj(normal) * (values[0] - center)).real());
   }
-  const auto [x, y] = plane_axes(covered);
+  const auto [x, y] = plane_axes(covered, box);
   Figure figure(kWidth, kHeight, title, subtitle);
   figure.panel(Figure::kTop, kSide, kSide, x, y);
   if (report.scale > 0) {
@@ -139,29 +127,26 @@ std::string spectrum_plot(const std::vector<Point>& values, const blocktri_repor
   return figure.finish();
 }
 
-std::string bode_plot(const Axis& axis, const std::vector<double>& at,
-                      const std::vector<Series>& series, const std::string& name) {
-  Figure figure(kWidth + 120, kHeight, "Response of " + name, "G(s) = C (sI − A)⁻¹ B");
-  const std::size_t shown = std::min(series.size(), kColors.size());
-  for (const bool phase : {false, true}) {
-    std::vector<std::vector<double>> curves;
-    std::vector<double> all;
-    for (std::size_t s = 0; s < shown; ++s) {
-      curves.push_back(mapped(series[s].values, [&](Point g) {
-        return phase ? std::arg(g) * 180 / std::numbers::pi : 20 * std::log10(std::abs(g));
-      }));
-      all.insert(all.end(), curves.back().begin(), curves.back().end());
-    }
-    Axis x = axis;
-    if (!phase) x.label.clear();
-    figure.panel(
-        Figure::kTop + (phase ? 310 : 0), kSide + 120, phase ? 170 : 275, x,
-        phase ? Axis{"phase (degrees)", -200, 200} : Axis::covering("magnitude (dB)", all));
-    for (std::size_t s = 0; s < shown; ++s) {
-      figure.line(zipped(at, curves[s]), kColors[s], 1.2);
-      if (!phase) figure.key(kColors[s], series[s].label);
-    }
+std::string locus_plot(const std::vector<std::vector<Point>>& branches, double first_gain,
+                       double last_gain, const std::vector<double>& box, const std::string& name) {
+  std::vector<Point> all;
+  std::vector<Point> starts;
+  std::vector<Point> ends;
+  for (const std::vector<Point>& branch : branches) {
+    all.insert(all.end(), branch.begin(), branch.end());
+    starts.push_back(branch.front());
+    ends.push_back(branch.back());
   }
+  const auto [x, y] = plane_axes(all, box);
+  Figure figure(kWidth, kHeight, "Root locus of " + name,
+                fmt::format("{} branches", branches.size()));
+  figure.panel(Figure::kTop, kSide, kSide, x, y);
+  figure.line({{0, y.low}, {0, y.high}}, "#888", 1);
+  for (const std::vector<Point>& branch : branches) figure.line(branch, kColors[2], 1.2);
+  figure.dots(ends, kColors[1], 2.4);
+  figure.dots(starts, kColors[0], 1.8);
+  figure.key(kColors[0], fmt::format("gain {:.4g}", first_gain));
+  figure.key(kColors[1], fmt::format("gain {:.4g}", last_gain));
   return figure.finish();
 }
 

@@ -1,4 +1,4 @@
-// The command's pictures, each returned as SVG text.
+// Pictures of a form and of the complex plane, each returned as SVG text.
 #pragma once
 
 #include <blocktri/blocktri.hpp>
@@ -12,14 +12,11 @@ std::string spy_plot(const blocktri::Form& form, const std::string& name);
 
 // Points of the complex plane, with the report's curve if there is one.
 std::string spectrum_plot(const std::vector<Point>& values, const blocktri_report& report,
-                          const std::string& title, const std::string& subtitle);
+                          const std::vector<double>& box, const std::string& title,
+                          const std::string& subtitle);
 
-struct Series {
-  std::string label;
-  std::vector<Point> values;
-};
-std::string bode_plot(const Axis& axis, const std::vector<double>& at,
-                      const std::vector<Series>& series, const std::string& name);
+std::string locus_plot(const std::vector<std::vector<Point>>& branches, double first_gain,
+                       double last_gain, const std::vector<double>& box, const std::string& name);
 
 // sigma is on a grid of `side` by `side` points over the two axes.
 std::string pseudospectrum_plot(const Axis& x, const Axis& y, int side,
@@ -29,7 +26,9 @@ std::string pseudospectrum_plot(const Axis& x, const Axis& y, int side,
 std::string rank_plot(const std::vector<blocktri_qr_state>& states, const std::string& name,
                       const std::string& start);
 
-// Axes for points of the complex plane, at one scale unless that would flatten them.
-std::pair<Axis, Axis> plane_axes(const std::vector<Point>& points);
+// Axes for points of the complex plane, at one scale unless that would flatten them. A `box` that
+// is not empty gives them instead: the least and the largest real part, and then the imaginary
+// ones.
+std::pair<Axis, Axis> plane_axes(const std::vector<Point>& points, const std::vector<double>& box);
 
 }  // namespace cli

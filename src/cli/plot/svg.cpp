@@ -1,10 +1,11 @@
 #include "plot/svg.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <tuple>
 
 namespace cli {
 namespace {
@@ -42,6 +43,8 @@ std::string escaped(std::string_view text) {
   return safe;
 }
 
+constexpr double kRightAngle = 90;
+
 double along(const Axis& axis, double value) {
   // Halves, so that the difference of two large values does not overflow.
   const auto map = [&](double v) { return axis.log ? std::log10(v) : v / 2; };
@@ -69,6 +72,8 @@ std::vector<std::pair<double, std::string>> ticks(const Axis& axis) {
   const double rough = high / 7 - low / 7;
   double step = std::pow(10.0, std::floor(std::log10(rough)));
   step *= rough > 5 * step ? 10 : rough > 2 * step ? 5 : rough > step ? 2 : 1;
+  if (axis.degrees)
+    step = kRightAngle * std::exp2(std::max(0.0, std::ceil(std::log2(rough / kRightAngle))));
   if (decades || axis.whole) step = std::max(step, 1.0);
   const double spread = std::log10(std::max(std::abs(low), std::abs(high)) / step);
   const int digits = std::isfinite(spread) ? std::clamp(static_cast<int>(spread) + 2, 5, 15) : 5;
@@ -85,6 +90,19 @@ std::vector<std::pair<double, std::string>> ticks(const Axis& axis) {
 bool is_finite(Point p) { return std::isfinite(p.real()) && std::isfinite(p.imag()); }
 
 }  // namespace
+
+double Axis::point(std::int64_t i, std::int64_t count) const {
+  const double t =
+      static_cast<double>(i) / static_cast<double>(std::max<std::int64_t>(count - 1, 1));
+  if (!log || i == 0 || i == count - 1) return std::lerp(low, high, t);
+  return std::exp(std::lerp(std::log(low), std::log(high), t));
+}
+
+std::vector<Point> zipped(const std::vector<double>& x, const std::vector<double>& y) {
+  std::vector<Point> points(x.size());
+  std::ranges::transform(x, y, points.begin(), [](double a, double b) { return Point{a, b}; });
+  return points;
+}
 
 Axis Axis::covering(std::string label, const std::vector<double>& values, bool log) {
   double low = std::numeric_limits<double>::infinity();
@@ -142,15 +160,39 @@ void Figure::panel(double top, double width, double height, Axis x, Axis y) {
   text({-top - height / 2, 18}, "middle", y_.label, " transform=\"rotate(-90)\"");
 }
 
+// Cuts a segment to the panel. Returns whether any of it is left.
+bool Figure::clip(Point& from, Point& to) const {
+  constexpr double kSlack = 0.5;  // pixels, so that a line along the edge stays
+  double enter = 0;
+  double leave = 1;
+  const Point way = to - from;
+  for (const auto& [start, step, low, size] :
+       {std::tuple(from.real(), way.real(), kLeft, width_),
+        std::tuple(from.imag(), way.imag(), top_, height_)}) {
+    const double first = (low - kSlack - start) / step;
+    const double second = (low + size + kSlack - start) / step;
+    enter = std::max(enter, std::min(first, second));
+    leave = std::min(leave, std::max(first, second));
+  }
+  if (leave < 1) to = from + leave * way;
+  if (enter > 0) from += enter * way;
+  return enter <= leave;
+}
+
 void Figure::line(const std::vector<Point>& points, std::string_view color, double width) {
   std::string path;
-  bool joined = false;
-  for (const Point point : points) {
-    const Point at = place(point);
-    if (is_finite(at))
-      path += fmt::format("{}{:.1f} {:.1f}", joined ? 'L' : 'M', at.real(), at.imag());
-    joined = is_finite(at);
+  std::string pen;
+  const auto spot = [](Point at) { return fmt::format("{:.1f} {:.1f}", at.real(), at.imag()); };
+  for (std::size_t i = points.size() > 1 ? 1 : 0; i < points.size(); ++i) {
+    Point from = place(points[i > 0 ? i - 1 : 0]);
+    Point to = place(points[i]);
+    if (!is_finite(from) || !is_finite(to) || !clip(from, to)) continue;
+    const bool lifted = spot(from) != pen;
+    if (lifted) path.append(1, 'M').append(spot(from));
+    if (lifted || spot(to) != pen) path.append(1, 'L').append(spot(to));
+    pen = spot(to);
   }
+  if (path.empty()) return;
   text_ += fmt::format(
       "<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\" stroke-linecap=\"round\" "
       "stroke-linejoin=\"round\"/>\n",

@@ -1,7 +1,9 @@
 // A small SVG figure: panels with axes, and marks placed by their data coordinates.
 #pragma once
 
+#include <array>
 #include <complex>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,12 +12,19 @@ namespace cli {
 
 using Point = std::complex<double>;
 
+inline constexpr std::array<const char*, 6> kColors{"#1f5fa8", "#d9631e", "#2a9d6f",
+                                                    "#a03fa8", "#b8960c", "#666666"};
+
 struct Axis {
   std::string label;
   double low = 0;
   double high = 1;
   bool log = false;
-  bool whole = false;  // ticks only at whole numbers
+  bool whole = false;    // ticks only at whole numbers
+  bool degrees = false;  // ticks only at multiples of 90
+
+  // Point i of `count` that run evenly from low to high.
+  double point(std::int64_t i, std::int64_t count) const;
 
   // An axis that covers the finite values, with a margin.
   static Axis covering(std::string label, const std::vector<double>& values, bool log = false);
@@ -30,7 +39,7 @@ class Figure {
 
   // Marks go into the panel that was opened last. A y axis with low > high points down.
   void panel(double top, double width, double height, Axis x, Axis y);
-  // Points that are not finite break a line.
+  // Points that are not finite break a line, and the panel cuts it off.
   void line(const std::vector<Point>& points, std::string_view color, double width = 1.5);
   void dots(const std::vector<Point>& points, std::string_view color, double radius = 2.5);
   void box(Point from, Point to, std::string_view fill, std::string_view stroke = "none");
@@ -44,6 +53,7 @@ class Figure {
 
  private:
   Point place(Point data) const;
+  bool clip(Point& from, Point& to) const;
   void text(Point at, std::string_view anchor, std::string_view words, std::string_view more = "");
 
   std::string text_;
@@ -54,6 +64,16 @@ class Figure {
   double height_ = 0;
   int keys_ = 0;
 };
+
+template <class Values, class Map>
+std::vector<double> mapped(const Values& values, Map map) {
+  std::vector<double> result;
+  result.reserve(values.size());
+  for (const auto& value : values) result.push_back(map(value));
+  return result;
+}
+
+std::vector<Point> zipped(const std::vector<double>& x, const std::vector<double>& y);
 
 // From dark to light as t goes from 0 to 1.
 std::string ramp(double t);

@@ -1,0 +1,78 @@
+// Which format a file has, by its contents, and which it gets, by its name.
+#include "formats/formats.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <filesystem>
+
+#include "formats/text.hpp"
+
+namespace cli {
+namespace {
+
+// Extensions that promise no more than text, and get a table with spaces.
+constexpr std::array<std::string_view, 10> kPlain{"",     ".txt",  ".dat", ".data",  ".asc",
+                                                  ".out", ".text", ".tab", ".table", ".log"};
+constexpr std::array<std::string_view, 7> kOwn{".mtx", ".mm",  ".npy", ".npz",
+                                               ".mat", ".csv", ".tsv"};
+
+std::string extension_of(const std::string& path) {
+  return lowercase(std::filesystem::path(path).extension().string());
+}
+
+template <class Parse>
+Variables one(std::string contents, Parse parse) {
+  return {{"", -1, -1,
+           [kept = std::make_shared<std::string>(std::move(contents)), parse](
+               const ReadOptions& options, Notes& notes) { return parse(*kept, options, notes); }}};
+}
+
+}  // namespace
+
+Variables parse_file(std::string bytes, const ReadOptions& options) {
+  if (is_gzip(bytes)) bytes = gunzip(bytes, options);
+  if (is_zip(bytes)) return parse_zip(std::move(bytes));
+  if (is_mat(bytes)) return parse_mat(bytes);
+  if (is_npy(bytes)) {
+    return one(std::move(bytes), [](std::string_view all, const ReadOptions& wanted, Notes&) {
+      return parse_npy(all, wanted);
+    });
+  }
+  std::string text = decode(std::move(bytes));
+  if (is_octave(text)) return parse_octave(std::move(text));
+  return one(std::move(text), [](std::string_view all, const ReadOptions& wanted, Notes& notes) {
+    return is_matrix_market(all) ? parse_matrix_market(all, wanted)
+           : is_list(all)        ? parse_list(all, wanted)
+                                 : parse_table(all, wanted, notes);
+  });
+}
+
+Array parse_array(std::string bytes, const ReadOptions& options, Notes& notes) {
+  const Variables variables = parse_file(std::move(bytes), options);
+  if (variables.size() != 1)
+    throw BadFile(0, fmt::format("expected one array, but there are {}", variables.size()));
+  return variables[0].load(options, notes);
+}
+
+std::string unwritable(const std::string& path) {
+  const std::string extension = extension_of(path);
+  if (std::ranges::count(kPlain, extension) + std::ranges::count(kOwn, extension) > 0) return "";
+  return fmt::format("there is no writer for {}: use .mtx, .npy, .npz, .mat, .csv, .tsv or .txt",
+                     excerpt(extension));
+}
+
+void write_arrays(const Named& arrays, const std::string& path, const Sink& sink) {
+  const std::string extension = extension_of(path);
+  if (extension == ".mat") return write_mat(arrays, sink);
+  if (extension == ".npz") return write_npz(arrays, sink);
+  if (arrays.size() != 1)
+    throw std::runtime_error(fmt::format("{} arrays need a .mat or an .npz file", arrays.size()));
+  const Array& array = arrays[0].second;
+  if (extension == ".npy") return write_npy(array, sink);
+  if (extension == ".mtx" || extension == ".mm" || path == "-")
+    return write_matrix_market(array, sink);
+  write_table(array, extension == ".csv" ? ',' : extension == ".tsv" ? '\t' : ' ', sink);
+}
+
+}  // namespace cli

@@ -1,0 +1,217 @@
+#include "sampling.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <numbers>
+
+namespace cli {
+namespace {
+
+constexpr double kPi = std::numbers::pi;
+constexpr Index kDefaultPoints = 400;
+// An eigenvalue below this part of the largest is a zero, and what is left is rounding.
+constexpr double kZero = 1e-10;
+// Points beside a pole, in half-widths of its peak. The phase turns by under 40 degrees between
+// them.
+constexpr std::array<double, 9> kAroundPole{0, -0.6, 0.6, -2, 2, -6, 6, -20, 20};
+// An undamped pole's peak has no top. It is drawn as that of this damping ratio.
+constexpr double kLeastWidth = 1e-12;
+// More peaks than this cannot be told apart in a picture.
+constexpr Index kMostPoles = 4000;
+// An interval over which the phase turns more than this holds a notch, and is halved.
+constexpr double kFastTurn = kPi / 3;
+constexpr int kHalvings = 8;
+
+// A curve of the complex plane, by a real parameter.
+class Path {
+ public:
+  Path(const Arguments& args, bool hz) : args_(args), unit_(hz ? 2 * kPi : 1) {}
+
+  Complex shift(double t) const {
+    if (args_.along == "energy") return {t, args_.broadening};
+    return args_.along == "circle" ? std::polar(1.0, t) : Complex{0, t * unit_};
+  }
+
+  // Where a pole's peak is, and its half-width.
+  std::pair<double, double> peak(Complex pole) const {
+    if (args_.along == "energy") return {pole.real(), std::abs(pole.imag() - args_.broadening)};
+    if (args_.along == "circle") return {std::arg(pole), std::abs(std::log(std::abs(pole)))};
+    return {pole.imag() / unit_, std::abs(pole.real()) / unit_};
+  }
+
+  Axis around(const std::vector<Complex>& poles, bool is_real) const {
+    if (args_.along == "circle") return {"angle θ, with s = exp(iθ)", is_real ? 0 : -kPi, kPi};
+    std::vector<double> places;
+    places.reserve(poles.size());
+    for (const Complex z : poles)
+      places.push_back(args_.along == "energy" ? z.real() : std::abs(z) / unit_);
+    if (args_.along == "energy") return Axis::covering("energy E", places);
+    Axis axis{unit_ == 1 ? "frequency ω (rad/s), with s = iω" : "frequency (Hz)", 0.1, 10,
+              !args_.linear};
+    const double zero = places.empty() ? 0 : kZero * std::ranges::max(places);
+    std::erase_if(places, [&](double modulus) { return modulus <= zero; });
+    if (!places.empty())
+      axis = {axis.label, std::ranges::min(places) / 3, std::ranges::max(places) * 2, axis.log};
+    return axis;
+  }
+
+ private:
+  const Arguments& args_;
+  double unit_;
+};
+
+struct Sample {
+  double at;
+  Complex shift;
+  std::vector<Complex> values;
+
+  bool is_singular() const { return !values.empty() && std::isnan(values[0].real()); }
+};
+
+std::vector<double> near_poles(const Path& path, const Axis& axis,
+                               const std::vector<Complex>& poles, Result& result) {
+  std::vector<double> at;
+  Index count = 0;
+  for (const Index i : sorted_order(poles)) {
+    const auto [middle, half] = path.peak(poles[i]);
+    const double spacing = axis.log ? middle * std::log(axis.high / axis.low) / kDefaultPoints
+                                    : (axis.high - axis.low) / kDefaultPoints;
+    if (!(middle >= axis.low && middle <= axis.high && half < 4 * spacing)) continue;
+    if (++count > kMostPoles) {
+      result.notes.push_back(fmt::format(
+          "only the first {} peaks have points of their own: narrow the range", kMostPoles));
+      break;
+    }
+    const double least = kLeastWidth * std::abs(middle);
+    for (const double offset : kAroundPole) {
+      const double t = middle + offset * std::max(half, least);
+      if (t > axis.low && t < axis.high && (offset != 0 || half > least)) at.push_back(t);
+    }
+  }
+  return at;
+}
+
+std::vector<double> in_notches(const std::vector<Sample>& samples) {
+  std::vector<double> at;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    const Sample& a = samples[i - 1];
+    const Sample& b = samples[i];
+    // Only the curves that are drawn, since with many inputs and outputs every interval has a
+    // notch.
+    for (std::size_t s = 0; s < std::min(a.values.size(), kMostCurves); ++s) {
+      if (!(std::abs(std::arg(b.values[s] * conj(a.values[s]))) > kFastTurn) ||
+          b.at - a.at < 4 * kLeastWidth * std::abs(b.at))
+        continue;
+      at.push_back(std::midpoint(a.at, b.at));
+      break;
+    }
+  }
+  return at;
+}
+
+class Sampler {
+ public:
+  Sampler(Job& job, const Solver& solver, const Ports& ports)
+      : job_(job), solver_(solver), ports_(ports) {}
+
+  void add(const std::vector<double>& at, const std::vector<Complex>& shifts) {
+    const Matrix<Complex> g = solver_.response(ports_, shifts).values;
+    from_matrix += job_.outcome.from_matrix;
+    const Index size = ports_.d.rows() * ports_.d.cols();
+    for (Index s = 0; s < std::ssize(shifts); ++s) {
+      Sample& one = samples.emplace_back(
+          Sample{at[s], shifts[s], {g.data() + s * size, g.data() + (s + 1) * size}});
+      for (Index e = 0; e < size; ++e) {
+        for (int power = power_of_s(job_.args); power > 0; --power) one.values[e] *= one.shift;
+        if (ports_.d.data()[e] != 0.0) one.values[e] += ports_.d.data()[e];
+      }
+    }
+  }
+
+  void add(const std::vector<double>& at, const Path& path) {
+    std::vector<Complex> shifts(at.size());
+    std::ranges::transform(at, shifts.begin(), [&](double t) { return path.shift(t); });
+    add(at, shifts);
+  }
+
+  // Points that nobody asked for, and that are left out where they hit an eigenvalue.
+  void refine(const std::vector<double>& at, const Path& path) {
+    if (at.empty()) return;
+    const Index before = std::ssize(samples);
+    add(at, path);
+    samples.erase(
+        std::remove_if(samples.begin() + before, samples.end(), std::mem_fn(&Sample::is_singular)),
+        samples.end());
+    std::ranges::stable_sort(samples, {}, &Sample::at);
+    samples.erase(std::ranges::unique(samples, {}, &Sample::at).begin(), samples.end());
+  }
+
+  Sampled finish(Axis axis) const {
+    Sampled all{std::move(axis), {}, {}, {}, {}, from_matrix};
+    for (const Index input : ports_.inputs) {
+      for (const Index output : ports_.outputs)
+        all.series.push_back({fmt::format("in {}, out {}", input, output), {}, {}});
+    }
+    for (const Sample& one : samples) {
+      if (one.is_singular()) all.singular.push_back(std::ssize(all.at));
+      all.at.push_back(one.at);
+      all.shifts.push_back(one.shift);
+      for (std::size_t s = 0; s < all.series.size(); ++s)
+        all.series[s].values.push_back(one.values[s]);
+    }
+    for (Series& series : all.series) series.at = all.at;
+    return all;
+  }
+
+  std::vector<Sample> samples;
+  Index from_matrix = 0;
+
+ private:
+  Job& job_;
+  const Solver& solver_;
+  const Ports& ports_;
+};
+
+}  // namespace
+
+int power_of_s(const Arguments& args) {
+  return args.kind == "mobility" ? 1 : args.kind == "accelerance" ? 2 : 0;
+}
+
+Sampled sample(Job& job, const Solver& solver, const Ports& ports, bool hz,
+               const std::vector<double>& range) {
+  const Arguments& args = job.args;
+  Sampler sampler(job, solver, ports);
+  if (!args.shifts.empty()) {
+    const std::vector<Complex> shifts = job.read_values(args.shifts, "s");
+    std::vector<double> at(shifts.size());
+    std::iota(at.begin(), at.end(), 0);
+    sampler.add(at, shifts);
+    return sampler.finish(Axis::covering("index of the shift", at));
+  }
+  const Path path(args, hz);
+  const std::vector<Complex> poles =
+      args.from && args.to && args.points ? std::vector<Complex>() : solver.eigen({false}).values;
+  Axis axis = path.around(poles, solver.is_real());
+  axis.low = args.from.value_or(range.empty() ? axis.low : range[0]);
+  axis.high = args.to.value_or(range.empty() ? axis.high : range[1]);
+  if (!(axis.low < axis.high) || !std::isfinite(axis.high - axis.low) ||
+      (axis.log && !(axis.low > 0))) {
+    throw std::runtime_error(
+        fmt::format("the frequencies run from {} to {}: --from must be below --to, and above 0 "
+                    "without --linear",
+                    axis.low, axis.high));
+  }
+  std::vector<double> at(args.points.value_or(kDefaultPoints));
+  for (Index i = 0; i < std::ssize(at); ++i) at[i] = axis.point(i, std::ssize(at));
+  sampler.add(at, path);
+  if (!args.points) {
+    sampler.refine(near_poles(path, axis, poles, job.result), path);
+    for (int round = 0; round < kHalvings; ++round)
+      sampler.refine(in_notches(sampler.samples), path);
+  }
+  return sampler.finish(axis);
+}
+
+}  // namespace cli

@@ -1,0 +1,145 @@
+#include "solver.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace cli {
+namespace {
+
+void describe(const blocktri_report& report, Result& result) {
+  constexpr std::array<const char*, 6> kClasses{"none",  "line",          "circle",
+                                                "conic", "almost-normal", "normal"};
+  result.add("n", report.n);
+  result.add("real", report.is_real != 0);
+  result.add("class", kClasses.at(report.matrix_class));
+  result.add("rank", report.rank);
+  result.add("largest_block", report.largest_block);
+  result.add("backward_error", report.backward_error);
+  if (report.matrix_class == BLOCKTRI_CLASS_NONE)
+    result.notes.emplace_back("no structure was found, so T has the entries of A");
+  if (report.badly_scaled != 0) {
+    result.notes.emplace_back(report.keeps_matrix != 0
+                                  ? "the matrix is badly scaled and T loses its small entries, so "
+                                    "answers are checked against the matrix itself or come from it"
+                                  : "warning: the matrix is badly scaled, and --tol may have "
+                                    "dropped entries that matter: do without it");
+  }
+  if (report.blocks_grew != 0) {
+    result.notes.push_back(
+        fmt::format("blocks grew beyond {} to keep the result accurate", report.block_bound));
+  }
+  if (report.suggested_tolerance > 0) {
+    result.notes.push_back(
+        fmt::format("a structure holds coarsely: --tol {:g} would give small blocks, and the "
+                    "answers of a matrix that far from this one",
+                    report.suggested_tolerance));
+  }
+}
+
+void describe(const blocktri_model_report& report, const Problem& problem, Result& result) {
+  constexpr std::array<const char*, 5> kRoutes{"diagonal", "band", "eigenvectors", "undamped-modes",
+                                               "lapack"};
+  result.add("n", report.n);
+  result.add("real", report.is_real != 0);
+  result.add(problem.is_structure ? "dampers" : "rank", report.k);
+  result.add("route", kRoutes.at(report.route));
+  if (report.route == BLOCKTRI_MODEL_STRUCTURE) {
+    result.add("rigid_modes", report.rigid_modes);
+    result.add("massless_modes", report.massless_modes);
+    result.add("rayleigh_alpha", report.alpha);
+    result.add("rayleigh_beta", report.beta);
+    result.add("damping_rank", report.damper_rank);
+  } else if (report.route == BLOCKTRI_MODEL_DIRECT) {
+    result.notes.emplace_back(
+        problem.is_structure
+            ? "M and K are not real, symmetric and semidefinite, or the damping is not "
+              "Rayleigh damping plus a few dampers on masses: LAPACK solves it"
+            : "the modes of A cannot be trusted, so LAPACK solves each gain");
+  }
+}
+
+// Calls make(S{}) for the scalar S that all the arrays fit.
+template <class Make>
+auto with_scalar(std::initializer_list<const Array*> arrays, Make make) {
+  return std::ranges::all_of(arrays, [](const Array* a) { return is_real(*a); }) ? make(0.0)
+                                                                                 : make(Complex{});
+}
+
+blocktri::Form reduce_sum(Job& job, Problem& problem) {
+  const Array x = narrowed(product(converted<Complex>(problem.x.value()), gain_of(job, problem)));
+  const Array& y = problem.y.value();
+  job.start_clock();
+  return with_scalar({&problem.a, &x, &y}, [&]<class S>(S) {
+    const Matrix<S> left = converted<S>(x);
+    const Matrix<S> right = converted<S>(y);
+    if (problem.is_diagonal())
+      return blocktri::reduce_diagonal(entries_of<S>(problem.a), left.view(), right.view(),
+                                       job.options);
+    Matrix<Complex> sum = product(converted<Complex>(x), adjoint(converted<Complex>(y)));
+    for (Index at = 0; at < problem.n * problem.n; ++at) sum.data()[at] += get(problem.a, at, 0);
+    problem.a = converted<S>(std::move(sum));
+    return blocktri::reduce(std::get<Matrix<S>>(problem.a).view(), job.options);
+  });
+}
+
+}  // namespace
+
+blocktri::Form make_form(Job& job, Problem problem, bool keep_u) {
+  job.options.discard_u = keep_u ? 0 : 1;
+  job.start_clock();
+  blocktri::Form form =
+      problem.x ? reduce_sum(job, problem)
+                : std::visit([&](const auto& a) { return blocktri::reduce(a.view(), job.options); },
+                             problem.a);
+  describe(form.report(), job.result);
+  return form;
+}
+
+blocktri::Model make_model(Job& job, const Problem& p) {
+  const Array& x = p.x.value();
+  job.start_clock();
+  const auto structure = [&]<class S>(S) {
+    return blocktri::model_structure(converted<S>(p.mass).view(), converted<S>(p.damping).view(),
+                                     converted<S>(p.stiffness).view(), converted<S>(x).view(),
+                                     job.args.damping_ratio, job.options);
+  };
+  const auto sum = [&]<class S>(S) {
+    const Matrix<S> left = converted<S>(x);
+    const Matrix<S> right = converted<S>(p.y.value());
+    return p.is_diagonal()
+               ? blocktri::model_diagonal(entries_of<S>(p.a), left.view(), right.view(),
+                                          job.options)
+               : blocktri::model(converted<S>(p.a).view(), left.view(), right.view(), job.options);
+  };
+  blocktri::Model model = p.is_structure
+                              ? with_scalar({&p.mass, &p.damping, &p.stiffness, &x}, structure)
+                              : with_scalar({&p.a, &x, &p.y.value()}, sum);
+  describe(model.report(), p, job.result);
+  return model;
+}
+
+Solver::Solver(Job& job, Problem problem, bool keep_u) : job_(job) {
+  if (problem.x) {
+    gain_ = gain_of(job, problem);
+    model_ = std::make_shared<blocktri::Model>(make_model(job, problem));
+  } else {
+    form_ = make_form(job, std::move(problem), keep_u);
+  }
+}
+
+bool Solver::is_real() const {
+  return form_ ? report().is_real != 0 : model_->report().is_real != 0 && all_real(gain_);
+}
+
+blocktri::Eigen Solver::eigen(blocktri::Wanted wanted) const {
+  return form_ ? form_->eigen(wanted, job_.options) : model_->eigen(gain_, wanted, job_.options);
+}
+
+blocktri::AtShifts<Complex> Solver::response(const Ports& ports,
+                                             const std::vector<Complex>& shifts) const {
+  return form_ ? form_->response(ports.b.view(), ports.c.view(), shifts, job_.options)
+               : model_->response(gain_, ports.b.view(), ports.c.view(), shifts, job_.options);
+}
+
+}  // namespace cli

@@ -1,0 +1,32 @@
+// A problem in the library's hands: a form, or a model at one gain.
+#pragma once
+
+#include "problem.hpp"
+
+namespace cli {
+
+// These start the clock, and describe what they made in the result.
+blocktri::Form make_form(Job& job, Problem problem, bool keep_u);
+blocktri::Model make_model(Job& job, const Problem& problem);
+
+class Solver {
+ public:
+  Solver(Job& job, Problem problem, bool keep_u);
+  Solver(Job& job, std::shared_ptr<const blocktri::Model> model, Matrix<Complex> gain)
+      : job_(job), model_(std::move(model)), gain_(std::move(gain)) {}
+
+  // All zeros for a model.
+  blocktri_report report() const { return form_ ? form_->report() : blocktri_report{}; }
+  bool is_real() const;
+  blocktri::Eigen eigen(blocktri::Wanted wanted) const;
+  blocktri::AtShifts<Complex> response(const Ports& ports,
+                                       const std::vector<Complex>& shifts) const;
+
+ private:
+  Job& job_;
+  std::optional<blocktri::Form> form_;
+  std::shared_ptr<const blocktri::Model> model_;
+  Matrix<Complex> gain_;
+};
+
+}  // namespace cli
