@@ -56,7 +56,7 @@ target_compile_options(blocktri_objects PRIVATE -fno-math-errno -fno-semantic-in
   $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
 # Lets GCC unroll the loops of fixed length over a band window completely, and no others.
-set_source_files_properties(src/kernels/band.cpp PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(src/kernels/band.cpp src/kernels/band_steer.cpp PROPERTIES COMPILE_OPTIONS
   "$<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peeled-insns=8000>")
 
 if(BLOCKTRI_ABI_DEBUG)

@@ -162,7 +162,7 @@ bool Aberth::advance(const Equation& equation, const Rules& rules, Index i,
   if (size <= floor && !isolated) return true;
   z_[i] = equation.moved(z_[i], aberth_step(correction.newton, crowd, i, iteration));
   const double reach = size * crowd.nearness;
-  if (rules.rough) return reach <= kShortReach;
+  if (rules.rough_reach > 0) return reach <= rules.rough_reach;
   // Newton's step leaves size^2 times the sum of 1 / |z - z_j|. That holds if the disc of radius
   // n size, which has a root, is clear of the others.
   const Index n = std::ssize(z_);
@@ -253,6 +253,7 @@ bool Aberth::count(Equation& equation, const Rules& rules, std::vector<Index>& r
 }
 
 bool Aberth::find_all(Equation& equation, const Rules& rules) {
+  std::ranges::fill(states_, State{});
   std::vector<Index> active = everything();
   for (Index round = 0; round < kRepairs && (round == 0 || !active.empty()); ++round) {
     if (!run(equation, rules, std::exchange(active, {})).empty()) break;

@@ -39,7 +39,9 @@ struct Rules {
   Index most_iterations;
   Index most_corrections;       // for each root, on average
   const char* stage = nullptr;  // of the progress reports, if there are to be any
-  bool rough = false;           // the result is only a start for a larger problem
+  // If not 0 the result is only a start, and a step ends the iteration once it is this part of the
+  // distance to the others.
+  double rough_reach = 0;
   // The noise includes each root's condition number, and is not just that of a well-conditioned
   // one.
   bool knows_noise = false;

@@ -29,6 +29,10 @@ inline constexpr std::int64_t kMostRows = 64;
 // It is 0 where a pivot vanishes. About 12 kl (kl + ku) multiply-adds a row.
 void newton_corrections(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch);
 
+// The same without pivoting, for kl and ku of at least 1. A small pivot costs digits, and a zero
+// one gives NaN, so these may steer an iteration but not end it.
+void steering_corrections(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes* scratch);
+
 // Pivots of modulus below `floor` are raised to it.
 void band_factor(const BandRows& band, const Lanes& z, double floor, Lanes* factors,
                  Lanes* scratch);

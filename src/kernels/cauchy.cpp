@@ -4,6 +4,7 @@
 #include <cmath>
 
 #define HWY_TARGET_INCLUDE "kernels/cauchy.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "kernels/lanes-inl.hpp"
@@ -38,8 +39,8 @@ HWY_INLINE void accumulate_tile(Size count, const Cx* first, const Cx* second,
   BT_UNROLL for (Size c = 0; c < 2 * Width; ++c) put(sums[c], to[c], lane);
 }
 
-void accumulate(Size count, const Cx* first, const Cx* second, const Number* weights, Size stride,
-                Size width, Lanes* to, Size lane) {
+HWY_INLINE void accumulate(Size count, const Cx* first, const Cx* second, const Number* weights,
+                           Size stride, Size width, Lanes* to, Size lane) {
   Size c = 0;
   for (; c + 2 <= width; c += 2)
     accumulate_tile<2>(count, first, second, weights + c * stride, stride, to + 2 * c, lane);
@@ -150,15 +151,32 @@ void far_scalar(const Number* moments, Size terms, const Cx* u, const Cx* ratio,
   }
 }
 
-void far_matrix(const Number* moments, Size k, Size terms, Cx u, Cx ratio, Sums& sums, Size lane) {
-  Cx first[kTerms];
-  Cx second[kTerms];
-  Cx power = u;
-  for (Size m = 0; m < terms; ++m, power = times(power, ratio)) {
-    first[m] = power;
-    second[m] = times(splat(static_cast<double>(m + 1)), times(power, u));
+// At a high rank the moments come from memory. So all lanes use them while they are here, and the
+// next ones are asked for meanwhile.
+void far_matrix(const Number* moments, Size k, Size terms, const Cx* u, const Cx* ratio,
+                Sums& sums) {
+  constexpr Size kTogether = 2;
+  constexpr Size kAhead = 4;
+  constexpr Size kInLine = 64 / sizeof(Number);
+  Cx first[kParts][kTerms];
+  Cx second[kParts][kTerms];
+  for (Size p = 0; p < kParts; ++p) {
+    Cx power = u[p];
+    for (Size m = 0; m < terms; ++m, power = times(power, ratio[p])) {
+      first[p][m] = power;
+      second[p][m] = times(splat(static_cast<double>(m + 1)), times(power, u[p]));
+    }
   }
-  accumulate(terms, first, second, moments, kTerms, k * k, sums.weighted, lane);
+  for (Size c = 0; c < k * k; c += kTogether) {
+    for (Size next = c + kAhead; next < std::min(c + kAhead + kTogether, k * k); ++next) {
+      for (Size m = 0; m < terms + kInLine - 1; m += kInLine)
+        hwy::Prefetch(moments + next * kTerms + m);
+    }
+    for (Size p = 0; p < kParts; ++p) {
+      accumulate(terms, first[p], second[p], moments + c * kTerms, kTerms,
+                 std::min(kTogether, k * k - c), sums.weighted + 2 * c, p * kLanes);
+    }
+  }
 }
 
 // `bits` is what a term gains at the nearest of the points.
@@ -189,8 +207,7 @@ void far_cell(const Sources& from, Size index, const Cx* apart, double bits, Sum
   }
   moments = from.moments + index * kTerms * from.k * from.k;
   if (from.k == 1) far_scalar(moments, terms(kTerms), u, ratio, sums);
-  for (Size p = 0; from.k > 1 && p < kParts; ++p)
-    far_matrix(moments, from.k, terms(kTerms), u[p], ratio[p], sums, p * kLanes);
+  if (from.k > 1) far_matrix(moments, from.k, terms(kTerms), u, ratio, sums);
 }
 
 // Adds the cell through its moments, if it is far from every point and holds none's base.

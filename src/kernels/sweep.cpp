@@ -1,5 +1,7 @@
 #include "kernels/sweep.hpp"
 
+#include <algorithm>
+
 #define HWY_TARGET_INCLUDE "kernels/sweep.cpp"
 #include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
@@ -13,7 +15,7 @@ namespace bt::kernels::HWY_NAMESPACE {
 struct RealPacks {
   using Value = Vec;
   static constexpr Size kSize = kPack;
-  static constexpr Size kColumns = kStrip;
+  static constexpr Size kColumns = 4;
   static HWY_INLINE Vec none() { return splat(0); }
   static HWY_INLINE Vec get(const double* pack) { return hn::Load(kTag, pack); }
   static HWY_INLINE void put(Vec x, double* pack) { hn::Store(x, kTag, pack); }
@@ -27,8 +29,7 @@ struct RealPacks {
 struct ComplexPacks {
   using Value = Cx;
   static constexpr Size kSize = 2 * kPack;
-  // Columns at a time: a whole strip needs the 32 registers of AVX-512.
-  static constexpr Size kColumns = kLanes == kPack ? kStrip : kStrip / 2;
+  static constexpr Size kColumns = kLanes == kPack ? 4 : 2;
   static HWY_INLINE Cx none() { return zero(); }
   static HWY_INLINE Cx get(const double* pack) { return load(pack); }
   static HWY_INLINE void put(Cx z, double* pack) { store(z, pack); }
@@ -42,68 +43,122 @@ struct ComplexPacks {
   }
 };
 
-// Sweeps P::kColumns columns of the strip, from column `first`.
-template <class P, Size Depth, Size Width>
-HWY_NOINLINE void sweep_columns(const SweepJob& job, Size first) {
-  const double* right = job.right + first;
-  const double* v_strip = job.v_strip + first;
-  double* tile = job.a + first * P::kSize;
-  const double* left = job.left;
-  const double* v = job.v;
-  double* sums = job.sums;
-  typename P::Value dots[P::kColumns * kMaxWidth];
-  BT_UNROLL for (auto& dot : dots) dot = P::none();
+// Vectors of a column that a block holds. With P::kColumns columns, that is the eight independent
+// sums that keep two multipliers busy, in half of sixteen registers.
+constexpr Size kRows = kLanes == kPack ? 1 : 2;
+// Tiles that take the three loops in turn. With their thin operands they fit the first cache.
+constexpr Size kChunk = 4;
 
-  for (Size t = 0; t < job.tiles; ++t) {
-    BT_UNROLL for (Size line = 0; line < P::kColumns * P::kSize; line += kPack) {
-      hwy::Prefetch(tile + kReadAhead + line);
-    }
-    for (Size lane = 0; lane < kPack; lane += kLanes) {
-      typename P::Value a[P::kColumns];
-      BT_UNROLL for (Size c = 0; c < P::kColumns; ++c) a[c] = P::get(tile + c * P::kSize + lane);
-      BT_UNROLL for (Size l = 0; l < Depth; ++l) {
-        const auto factor = P::get(left + l * P::kSize + lane);
-        BT_UNROLL for (Size c = 0; c < P::kColumns; ++c) {
-          a[c] = P::sub_conj(a[c], P::spread(right + l * P::kSize + c), factor);
+// Hides that a pointer stays the same, or the compiler would keep all that it reads in registers,
+// run out of them, and spill the sums.
+template <class T>
+HWY_INLINE void forget(T*& pointer) {
+  asm volatile("" : "+r"(pointer));
+}
+
+// Each loop asks for its own doubles of a tile ahead, so that memory is busy during all three.
+HWY_INLINE void read_ahead(const double* tile, Size first, Size count) {
+  BT_UNROLL for (Size line = 0; line < count; line += kPack)
+      hwy::Prefetch(tile + kReadAhead + first + line);
+}
+
+// tile -= left * right^H
+template <class P, Size Depth>
+HWY_NOINLINE void update_tiles(Size count, double* tile, const double* left, const double* right) {
+  for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, left += Depth * P::kSize) {
+    for (Size lane = 0; lane < kPack; lane += kRows * kLanes) {
+      BT_UNROLL for (Size first = 0; first < kStrip; first += P::kColumns) {
+        if (lane == 0) read_ahead(tile, first * P::kSize / 2, P::kColumns * P::kSize / 2);
+        forget(left);
+        forget(right);
+        double* own = tile + first * P::kSize + lane;
+        typename P::Value a[P::kColumns * kRows];
+        const auto place = [](Size i) { return i / kRows * P::kSize + i % kRows * kLanes; };
+        BT_UNROLL for (Size i = 0; i < P::kColumns * kRows; ++i) a[i] = P::get(own + place(i));
+        BT_UNROLL for (Size l = 0; l < Depth; ++l) {
+          BT_UNROLL for (Size i = 0; i < P::kColumns * kRows; ++i) {
+            a[i] = P::sub_conj(a[i], P::spread(right + l * P::kSize + first + i / kRows),
+                               P::get(left + l * P::kSize + lane + i % kRows * kLanes));
+          }
         }
-      }
-      if constexpr (Depth > 0) {
-        BT_UNROLL for (Size c = 0; c < P::kColumns; ++c) P::put(a[c], tile + c * P::kSize + lane);
-      }
-      BT_UNROLL for (Size q = 0; q < Width; ++q) {
-        const auto factor = P::get(v + q * P::kSize + lane);
-        auto sum = P::get(sums + q * P::kSize + lane);
-        BT_UNROLL for (Size c = 0; c < P::kColumns; ++c) {
-          sum = P::add(sum, a[c], P::spread(v_strip + q * P::kSize + c));
-          dots[c * Width + q] = P::add_conj(dots[c * Width + q], a[c], factor);
-        }
-        P::put(sum, sums + q * P::kSize + lane);
+        BT_UNROLL for (Size i = 0; i < P::kColumns * kRows; ++i) P::put(a[i], own + place(i));
       }
     }
-    if (t == 0 && job.skip_first_dots) {
-      BT_UNROLL for (auto& dot : dots) dot = P::none();
-    }
-    tile += kStrip * P::kSize;
-    left += Depth * P::kSize;
-    v += Width * P::kSize;
-    sums += Width * P::kSize;
   }
-  BT_UNROLL for (Size q = 0; q < Width; ++q) {
-    BT_UNROLL for (Size c = 0; c < P::kColumns; ++c)
-        P::reduce(dots[c * Width + q], job.dots + q * P::kSize + first + c);
+}
+
+// sums += tile * v_strip
+template <class P, Size Width>
+HWY_NOINLINE void sum_tiles(Size count, const double* tile, const double* v_strip, double* sums) {
+  for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, sums += Width * P::kSize) {
+    read_ahead(tile, kStrip * P::kSize / 2, kStrip * P::kSize / 4);
+    for (Size lane = 0; lane < kPack; lane += kRows * kLanes) {
+      forget(v_strip);
+      typename P::Value s[Width * kRows];
+      const auto place = [&](Size i) {
+        return sums + lane + i / kRows * P::kSize + i % kRows * kLanes;
+      };
+      BT_UNROLL for (Size i = 0; i < Width * kRows; ++i) s[i] = P::get(place(i));
+      BT_UNROLL for (Size c = 0; c < kStrip; ++c) {
+        BT_UNROLL for (Size i = 0; i < Width * kRows; ++i) {
+          s[i] = P::add(s[i], P::get(tile + c * P::kSize + lane + i % kRows * kLanes),
+                        P::spread(v_strip + i / kRows * P::kSize + c));
+        }
+      }
+      BT_UNROLL for (Size i = 0; i < Width * kRows; ++i) P::put(s[i], place(i));
+    }
+  }
+}
+
+// dots += tile^H * v, lane by lane, for P::kColumns columns from `first`.
+template <class P, Size Width>
+HWY_NOINLINE void dot_tiles(Size count, const double* tile, Size first, const double* v,
+                            typename P::Value* dots) {
+  typename P::Value d[P::kColumns * Width];
+  BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) d[i] = dots[i];
+  for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, v += Width * P::kSize) {
+    read_ahead(tile, (3 * kStrip + first) * P::kSize / 4, P::kColumns * P::kSize / 4);
+    BT_UNROLL for (Size lane = 0; lane < kPack; lane += kLanes) {
+      BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) {
+        d[i] = P::add_conj(d[i], P::get(tile + (first + i / Width) * P::kSize + lane),
+                           P::get(v + i % Width * P::kSize + lane));
+      }
+    }
+  }
+  BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) dots[i] = d[i];
+}
+
+template <class P, Size Depth, Size Width>
+HWY_NOINLINE void sweep_chunks(const SweepJob& job) {
+  constexpr Size kTile = kStrip * P::kSize;
+  typename P::Value dots[kStrip * kMaxWidth];
+  for (auto& dot : dots) dot = P::none();
+  for (Size t = 0; t < job.tiles; t += kChunk) {
+    const Size count = std::min(kChunk, job.tiles - t);
+    if constexpr (Depth > 0)
+      update_tiles<P, Depth>(count, job.a + t * kTile, job.left + t * Depth * P::kSize, job.right);
+    if constexpr (Width > 0) {
+      sum_tiles<P, Width>(count, job.a + t * kTile, job.v_strip, job.sums + t * Width * P::kSize);
+      const Size from = t == 0 && job.skip_first_dots ? 1 : t;
+      for (Size first = 0; first < kStrip; first += P::kColumns) {
+        dot_tiles<P, Width>(t + count - from, job.a + from * kTile, first,
+                            job.v + from * Width * P::kSize, dots + first * Width);
+      }
+    }
+  }
+  for (Size q = 0; q < Width; ++q) {
+    for (Size c = 0; c < kStrip; ++c) P::reduce(dots[c * Width + q], job.dots + q * P::kSize + c);
   }
 }
 
 template <class P>
 void sweep_strip(const SweepJob& job) {
-  using Kernel = void (*)(const SweepJob&, Size);
+  using Kernel = void (*)(const SweepJob&);
   static constexpr Kernel kKernels[3][3] = {
-      {sweep_columns<P, 0, 0>, sweep_columns<P, 0, 1>, sweep_columns<P, 0, 2>},
-      {sweep_columns<P, 2, 0>, sweep_columns<P, 2, 1>, sweep_columns<P, 2, 2>},
-      {sweep_columns<P, 4, 0>, sweep_columns<P, 4, 1>, sweep_columns<P, 4, 2>}};
-  for (Size first = 0; first < kStrip; first += P::kColumns) {
-    kKernels[job.depth / 2][job.width](job, first);
-  }
+      {sweep_chunks<P, 0, 0>, sweep_chunks<P, 0, 1>, sweep_chunks<P, 0, 2>},
+      {sweep_chunks<P, 2, 0>, sweep_chunks<P, 2, 1>, sweep_chunks<P, 2, 2>},
+      {sweep_chunks<P, 4, 0>, sweep_chunks<P, 4, 1>, sweep_chunks<P, 4, 2>}};
+  kKernels[job.depth / 2][job.width](job);
 }
 
 void sweep_any(const SweepJob& job, bool is_complex) {

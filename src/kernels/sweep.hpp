@@ -2,7 +2,7 @@
 //
 //   A -= left * right^H,   sums += A * v_strip,   dots = A^H * v.
 //
-// Fused, a complex entry costs 64 operations for one read and one write, enough to hide the memory.
+// A complex entry then costs 64 operations for one read and one write, enough to hide the memory.
 // A strip is a contiguous run of tiles, and a tile is one pack from each of the strip's columns.
 #pragma once
 
@@ -10,7 +10,7 @@
 
 namespace bt::kernels {
 
-inline constexpr std::int64_t kStrip = 4;     // columns in a strip
+inline constexpr std::int64_t kStrip = 8;     // columns in a strip
 inline constexpr std::int64_t kMaxDepth = 4;  // columns of left and right in one call: 0, 2 or 4
 inline constexpr std::int64_t kMaxWidth = 2;  // columns of v in one call
 // Doubles prefetched ahead of a tile. The storage must extend that far.

@@ -13,7 +13,7 @@ using kernels::kStrip;
 
 // Strips dealt to a thread at a time. A strip always goes to the same thread, and stays in its
 // cache.
-constexpr Index kDeal = 4;
+constexpr Index kDeal = 2;
 // Below this many multiply-adds a pass is over before a second thread has started.
 constexpr Index kParallelWork = 100000;
 

@@ -7,6 +7,7 @@
 #include "linalg/random.hpp"
 #include "reduce/as_given.hpp"
 #include "reduce/lanczos.hpp"
+#include "reduce/two_lines.hpp"
 #include "structure/costs.hpp"
 #include "structure/start.hpp"
 
@@ -164,11 +165,7 @@ std::optional<Form> DenseReducer<S>::attempt(const Structure& structure, Toleran
   loaded_ = false;
   Attempt<S> reduction = route(similarity);
   if (!reduction) return {};
-  reduction->corner = corner;
-  Form form(scaling_, structure, context_);
-  form.complete(std::move(*reduction), dropped);
-  if (dropped.exceeded()) return {};
-  return form;
+  return finished(structure, std::move(*reduction), corner, dropped);
 }
 
 template <class S>
@@ -189,11 +186,38 @@ std::optional<Form> DenseReducer<S>::held_route(const Structure& structure, Cons
     return attempt(structure, tolerance, z.cols(),
                    [&](Similarity<S>& a) { return cmv_route(a, *map, first, image); });
   }
+  if (const auto lines = curve.lines()) {
+    if (curve.is_pair_of_lines()) return lines_route(structure, *lines, z);
+    return attempt(structure, tolerance, -1,
+                   [&](Similarity<S>& a) { return hyperbola_route(a, *lines, z); });
+  }
   if (const std::optional<Complex> phi = curve.parabola_parameter()) {
     return attempt(structure, tolerance, -1,
                    [&](Similarity<S>& a) { return parabola_route(a, *phi, z); });
   }
   return {};
+}
+
+template <class S>
+std::optional<Form> DenseReducer<S>::lines_route(const Structure& structure,
+                                                 const std::array<AffineMap, 2>& lines,
+                                                 ConstView<S> z) {
+  const Tolerance tolerance = allowing_for(operator_.tolerance(context_), structure);
+  Dropped dropped(scaling_.n, tolerance);
+  Attempt<S> reduction = two_lines_route<S>(work().block(0, 0, scaling_.n, scaling_.n), lines, z,
+                                            tolerance, dropped, context_);
+  if (!reduction || std::ranges::max(reduction->partition.sizes) > 2 * structure.bound) return {};
+  return finished(structure, std::move(*reduction), -1, dropped);
+}
+
+template <class S>
+std::optional<Form> DenseReducer<S>::finished(const Structure& structure, Reduction<S> reduction,
+                                              Index corner, Dropped& dropped) const {
+  reduction.corner = corner;
+  Form form(scaling_, structure, context_);
+  form.complete(std::move(reduction), dropped);
+  if (dropped.exceeded()) return {};
+  return form;
 }
 
 template <class S>
@@ -208,11 +232,7 @@ std::optional<Form> DenseReducer<S>::growing_route(const Structure& structure, C
   Dropped dropped(scaling_.n, tolerance);
   Reduction<S> reduction = lanczos_route(
       operator_, z, {.max_columns = scaling_.n, .try_schur = try_schur}, dropped, context_);
-  reduction.corner = corner;
-  Form form(scaling_, structure, context_);
-  form.complete(std::move(reduction), dropped);
-  if (dropped.exceeded()) return {};
-  return form;
+  return finished(structure, std::move(reduction), corner, dropped);
 }
 
 template <class S>

@@ -50,6 +50,10 @@ class DenseReducer {
                                     Index corner);
   std::optional<Form> attempt(const Structure& structure, Tolerance tolerance, Index corner,
                               const Route& route);
+  std::optional<Form> lines_route(const Structure& structure, const std::array<AffineMap, 2>& lines,
+                                  ConstView<S> z);
+  std::optional<Form> finished(const Structure& structure, Reduction<S> reduction, Index corner,
+                               Dropped& dropped) const;
   TiledMatrix<S>& work();
   // A caller's start block is inexact, by rounding that the search has had no chance to measure.
   double start_noise() const { return operator_.tolerance(context_).limit / 8; }

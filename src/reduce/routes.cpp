@@ -37,7 +37,68 @@ Matrix<S> cmv_panel(const Similarity<S>& a, const AffineMap& map, Op op) {
   return product(outside, product(reaching, orthonormalize(adjoint(reaching.top(b)))));
 }
 
+// The part outside the window of map(A), on the window's columns.
+template <class S>
+Matrix<Complex> outside_window(const Similarity<S>& a, const AffineMap& map) {
+  return map.linear<Complex>(Op::kPlain, Matrix<Complex>(a.columns()), Matrix<Complex>(a.rows()));
+}
+
+// The same half step for an asymptote's matrix. `newer` has the window's newer block as orthonormal
+// combinations of its columns. The singular values are not 0 and 1 here, so they are not squared.
+template <class S>
+Matrix<Complex> asymptote_panel(const Similarity<S>& a, const AffineMap& map,
+                                ConstView<Complex> newer) {
+  const Matrix<Complex> window(a.window());
+  const Matrix<Complex> inside = map.linear<Complex>(Op::kPlain, window, adjoint(window));
+  add_to_diagonal(inside, map.gamma);
+  const Matrix<Complex> outside = outside_window(a, map);
+  const Svd<Complex> split = svd(above(inner(newer, inside), qr(outside).r));
+  const Matrix<Complex> reaching = adjoint(split.vh.top(newer.cols()));
+  return product(outside, product(reaching, orthonormalize(adjoint(reaching.top(newer.cols())))));
+}
+
+// A real matrix's asymptotes are conjugate, and so are its two half steps. One step takes both,
+// with the real and the imaginary part of the first. Returns the newer block for the next.
+Matrix<Complex> advance_by_parts(Similarity<double>& a, ConstView<Complex> panel) {
+  const Matrix<Complex> basis = orthonormalize(panel);
+  const Index b = basis.cols();
+  const Matrix<double> parts(basis.rows(), 2 * b);
+  for_each_entry(basis, [&](Index i, Index j) {
+    parts(i, j) = basis(i, j).real();
+    parts(i, b + j) = basis(i, j).imag();
+  });
+  const QR<double> split = qr(parts);
+  a.advance(split.q);
+  const Matrix<Complex> r(split.r);
+  const Reflectors<Complex> older =
+      qr(combine<Complex>(1.0, r.columns(0, b), kI, r.columns(b, b))).q;
+  return Matrix<Complex>(older.columns(r.rows()).columns(older.count(), r.rows() - older.count()));
+}
+
 }  // namespace
+
+template <class S>
+Attempt<S> hyperbola_route(Similarity<S>& a, const std::array<AffineMap, 2>& asymptotes,
+                           ConstView<S> z) {
+  a.advance(or_restart(qr(z).q));
+  const Index b = a.done();
+  Matrix<Complex> newer(2 * b, b);
+  add_to_diagonal(newer.below(b), 1.0);
+  for (Index step = 0; a.rest() > 0; ++step) {
+    if (a.dropped().exceeded()) return {};
+    const AffineMap& map = asymptotes[kIsComplex<S> ? step % 2 : 0];
+    const Matrix<Complex> panel =
+        step == 0 ? outside_window(a, map) : asymptote_panel(a, map, newer);
+    if constexpr (kIsComplex<S>) {
+      a.advance(qr(panel).q);
+    } else {
+      newer = advance_by_parts(a, panel);
+    }
+    a.retire(2 * b);
+  }
+  return a.result(BLOCKTRI_ROUTE_CMV,
+                  {{}, kIsComplex<S> ? 2 * b : b, kIsComplex<S> ? 2 * b : 4 * b});
+}
 
 template <class S>
 Attempt<S> line_route(Similarity<S>& a, const Curve& line, ConstView<S> z) {
@@ -107,6 +168,8 @@ Attempt<S> two_sided_route(Similarity<S>& a, ConstView<S> z, Index most, bool tr
   template Attempt<S> line_route(Similarity<S>&, const Curve&, ConstView<S>);                  \
   template Attempt<S> parabola_route(Similarity<S>&, Complex, ConstView<S>);                   \
   template Attempt<S> cmv_route(Similarity<S>&, const AffineMap&, ConstView<S>, ConstView<S>); \
+  template Attempt<S> hyperbola_route(Similarity<S>&, const std::array<AffineMap, 2>&,         \
+                                      ConstView<S>);                                           \
   template Attempt<S> two_sided_route(Similarity<S>&, ConstView<S>, Index, bool);
 BT_INSTANTIATE(double)
 BT_INSTANTIATE(Complex)

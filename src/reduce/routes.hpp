@@ -24,6 +24,12 @@ Attempt<S> parabola_route(Similarity<S>& a, Complex phi, ConstView<S> z);
 template <class S>
 Attempt<S> cmv_route(Similarity<S>& a, const AffineMap& map, ConstView<S> z, ConstView<S> image);
 
+// A hyperbola: the distances from its asymptotes are Hermitian matrices with a constant product,
+// and take the places of N and N^H in the CMV recurrence. Blocks of twice z's width.
+template <class S>
+Attempt<S> hyperbola_route(Similarity<S>& a, const std::array<AffineMap, 2>& asymptotes,
+                           ConstView<S> z);
+
 // Any matrix: the next block is the numerical range of the block column and the block row together.
 // `try_schur` looks for a normal remainder at the first breakdown. 8/3 n^3 operations.
 template <class S>

@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "iterate/aberth.hpp"
-
 namespace bt {
 namespace {
 
@@ -12,6 +10,12 @@ using kernels::kPack;
 // Several times what converging runs need. A level below the top gets a third of the corrections.
 constexpr Index kMostIterations = 120;
 constexpr Index kMostCorrections = 50;
+// A part is done when its corrections are this far below the distances between its values. The
+// whole is steered to the second, after which one step with pivoting is usually the last.
+constexpr double kStartReach = 0.1;
+constexpr double kSteeredReach = 3e-3;
+// What takes longer is a cluster, or has lost too many digits without pivoting.
+constexpr Index kMostSteering = 12;
 // The recursion ends at this order, where the diagonal is the start.
 constexpr Index kLeaf = 8;
 // T's norm is below 2. A point beyond the first radius is brought back to the second.
@@ -25,11 +29,12 @@ struct Scales {
   double typical;  // the median length of a row
 };
 
-// det(zI - T) for one principal submatrix.
+// det(zI - T) for one principal submatrix. If it only `steers`, it is found without pivoting.
 class Determinant : public Equation {
  public:
-  Determinant(const Band& band, Range range, double noise, const Context& context)
+  Determinant(const Band& band, Range range, double noise, bool steers, const Context& context)
       : rows_(band.part(range)),
+        steers_(steers && rows_.kl > 0 && rows_.ku > 0),
         noise_(noise),
         context_(context),
         scratch_(context.threads * rows_.scratch_size(), Uninitialized{}) {}
@@ -43,7 +48,11 @@ class Determinant : public Equation {
         kernels::Lanes z{};
         kernels::Lanes newton{};
         for (Index lane = 0; lane < kPack; ++lane) z.set(lane, points[first + lane % lanes].offset);
-        kernels::newton_corrections(rows_, z, newton, &scratch_[worker * rows_.scratch_size()]);
+        kernels::Lanes* scratch = &scratch_[worker * rows_.scratch_size()];
+        if (steers_) kernels::steering_corrections(rows_, z, newton, scratch);
+        if (!steers_ ||
+            !std::ranges::all_of(newton.parts, [](double x) { return std::isfinite(x); }))
+          kernels::newton_corrections(rows_, z, newton, scratch);
         for (Index lane = 0; lane < lanes; ++lane)
           corrections[first + lane] = {newton[lane], noise_, 0};
       }
@@ -57,6 +66,7 @@ class Determinant : public Equation {
 
  private:
   kernels::BandRows rows_;
+  bool steers_;
   double noise_;
   const Context& context_;
   Buffer<kernels::Lanes> scratch_;
@@ -76,7 +86,7 @@ std::vector<Point> start_from_halves(const Band& band, Scales scales, Index& ste
   }
   const Rules rules{.most_iterations = kMostIterations,
                     .most_corrections = kMostCorrections / 3,
-                    .rough = true,
+                    .rough_reach = kStartReach,
                     .restart_radius = scales.typical};
   const Context serial;
   for (; parts > 1; parts /= 2) {
@@ -86,7 +96,7 @@ std::vector<Point> start_from_halves(const Band& band, Scales scales, Index& ste
     std::vector<Index> counts(parts);
     context.parallel_if(many, parts, [&](Index part, Index) {
       const Range range{n * part / parts, n * (part + 1) / parts - n * part / parts};
-      Determinant half(band, range, scales.noise, many ? serial : context);
+      Determinant half(band, range, scales.noise, true, many ? serial : context);
       Aberth iteration({z.begin() + range.first, z.begin() + range.end()}, many ? serial : context);
       iteration.run(half, rules, iteration.everything());
       std::ranges::copy(iteration.points(), z.begin() + range.first);
@@ -99,6 +109,13 @@ std::vector<Point> start_from_halves(const Band& band, Scales scales, Index& ste
 
 }  // namespace
 
+std::vector<Correction> newton_corrections(const Band& band, std::span<const Point> points,
+                                           const Context& context) {
+  std::vector<Correction> corrections(points.size());
+  Determinant(band, {0, band.order()}, 0, false, context).evaluate(points, corrections.data());
+  return corrections;
+}
+
 std::optional<Approximations> aberth_eigenvalues(const Band& band, Index& steps,
                                                  const Context& context) {
   const Index n = band.order();
@@ -106,8 +123,16 @@ std::optional<Approximations> aberth_eigenvalues(const Band& band, Index& steps,
   for (Index i = 0; i < n; ++i) rows[i] = band.row_length(i);
   std::ranges::sort(rows);
   const Scales scales{2 * kEps * rows.back(), rows[n / 2]};
-  Determinant whole(band, {0, n}, scales.noise, context);
+  Determinant whole(band, {0, n}, scales.noise, false, context);
+  Determinant steering(band, {0, n}, scales.noise, true, context);
   Aberth iteration(start_from_halves(band, scales, steps, context), context);
+  iteration.run(steering,
+                {.most_iterations = kMostSteering,
+                 .most_corrections = kMostCorrections / 3,
+                 .stage = "eigenvalues",
+                 .rough_reach = kSteeredReach,
+                 .restart_radius = scales.typical},
+                iteration.everything());
   const bool counted = iteration.find_all(whole, {.most_iterations = kMostIterations,
                                                   .most_corrections = kMostCorrections,
                                                   .stage = "eigenvalues",

@@ -6,7 +6,7 @@
 
 #include <optional>
 
-#include "linalg/context.hpp"
+#include "iterate/aberth.hpp"
 #include "spectral/band.hpp"
 
 namespace bt {
@@ -16,6 +16,10 @@ struct Approximations {
   // For each value a bound on the smallest singular value of zI - T; it may be far too large.
   std::vector<double> residual_bounds;
 };
+
+// For a lower bandwidth of at most kernels::kMostRows.
+std::vector<Correction> newton_corrections(const Band& band, std::span<const Point> points,
+                                           const Context& context);
 
 // T must have a norm near 1. Empty unless every eigenvalue is accounted for exactly once. Adds the
 // Newton corrections that it computed to `steps`.

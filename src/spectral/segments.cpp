@@ -5,6 +5,7 @@
 #include "iterate/conjugates.hpp"
 #include "spectral/aberth.hpp"
 #include "spectral/inverse_iteration.hpp"
+#include "spectral/inversion.hpp"
 #include "spectral/structured_qr.hpp"
 #include "structure/costs.hpp"
 
@@ -22,7 +23,12 @@ std::vector<int> methods_for(const Form& form, Range segment, int asked) {
   if (asked == BLOCKTRI_METHOD_AUTO) {
     if (line && costs::structured_qr_pays(segment.size, kl, segment.first >= form.corner))
       return {BLOCKTRI_METHOD_QR};
-    if (!costs::band_is_narrow(segment.size, kl, ku)) return {};
+    const bool narrow = costs::band_is_narrow(segment.size, kl, ku);
+    if (form.structure.matrix_class == BLOCKTRI_CLASS_CIRCLE &&
+        costs::inversion_pays(segment.size, std::max(kl, ku), form.t.is_real()))
+      return narrow ? std::vector<int>{BLOCKTRI_METHOD_QR, BLOCKTRI_METHOD_ABERTH}
+                    : std::vector<int>{BLOCKTRI_METHOD_QR};
+    if (!narrow) return {};
   }
   if (line) return {BLOCKTRI_METHOD_ABERTH, BLOCKTRI_METHOD_QR};
   return {BLOCKTRI_METHOD_ABERTH};
@@ -68,6 +74,8 @@ std::optional<std::vector<Complex>> checked_values(const Form& form, Range segme
   std::optional<Approximations> found;
   if (method == BLOCKTRI_METHOD_ABERTH) {
     found = by_aberth(form, segment, mean, steps, context);
+  } else if (!has_structured_qr(form)) {
+    found = by_inversion(form, segment, steps, context);
   } else if (const double distance = distance_from_line(form, segment); distance <= limit) {
     // QR is backward stable, and deflation counts each eigenvalue once.
     if (auto values = structured_qr(form, segment, steps, context)) {

@@ -28,7 +28,7 @@ HermitianBand<Complex> rotated(const Form& form, Range segment, Complex phase, I
   Matrix<Complex> generators(corner, segment.size);
   for_each_entry(excess.vectors,
                  [&](Index i, Index l) { generators(l, i) = excess.vectors(i, l); });
-  m.set_generators(std::move(generators), std::move(excess.values));
+  m.set_generators(std::move(generators), excess.values);
   return m;
 }
 

@@ -6,7 +6,7 @@
 //   LAPACK's eigenvalues     about 25 n^3 operations, at a fifth of the speed of a product
 //   a dense reduction        4/3 n^3 on a line and 8/3 n^3 otherwise, near the speed of a product
 //   Aberth on the band       about 10 n^2 row steps of 12 kl (kl + ku) operations, in SIMD lanes
-//   structured QR            O(n^2 kl) rotations, on one lane
+//   structured QR            2 n^2 rotations, each of kl numbers in SIMD lanes
 //   a band LU                n kl (kl + ku) a shift; on a Hessenberg form n^2 / 2, after 5/3 n^3
 #pragma once
 
@@ -67,6 +67,14 @@ inline bool structured_qr_pays(Index n, Index kl, bool hermitian) {
   return (hermitian || kl > 2 || n < 64) && (kl <= 2 || 8 * kl <= n);
 }
 
+// On a circle, the inverse and its reduction cost as much as Aberth's iteration at a bandwidth near
+// the root of n / 40. They beat LAPACK while the blocks of that line, b / 2, are small enough.
+inline bool inversion_pays(Index n, Index b, bool real) {
+  constexpr Index kSmallest = 200;
+  return n >= (real ? 3 : 1) * kSmallest && 40 * b * b > n + 800 && (real ? 48 : 12) * b <= n &&
+         b <= kernels::kMostRows;
+}
+
 // On a line, the reduction and structured QR together beat LAPACK up to this block size.
 inline Index widest_line(Index n) { return n / 20; }
 
@@ -74,7 +82,11 @@ inline Index widest_line(Index n) { return n / 20; }
 template <class S>
 bool form_pays(Index n, const Structure& structure) {
   if (structure.matrix_class == BLOCKTRI_CLASS_LINE) return structure.bound <= widest_line(n);
-  // On a pair of lines the blocks grow, but only after most of the work is done.
+  // Here the reduction is still to be paid for, which takes twice the order.
+  if (structure.matrix_class == BLOCKTRI_CLASS_CIRCLE &&
+      inversion_pays(n / 2, structure.bound, !kIsComplex<S>))
+    return true;
+  // A pair of lines needs the eigenvectors of a Hermitian matrix, which cost half of LAPACK's time.
   if (structure.curve.is_pair_of_lines()) return false;
   const Index b = structure.matrix_class == BLOCKTRI_CLASS_CONIC ? structure.rank : structure.bound;
   // Our iteration is complex for real input too, where LAPACK is two and a half times as fast.

@@ -67,6 +67,38 @@ std::optional<Complex> Curve::parabola_parameter() const {
   return phi / std::abs(phi);
 }
 
+std::optional<std::array<AffineMap, 2>> Curve::lines() const {
+  // Along the axis of the larger eigenvalue of the quadratic form, and across it, the equation is
+  // major u^2 + minor v^2 + p u + q v + c[kOne] = 0.
+  const double mean = (c[kXX] + c[kYY]) / 2;
+  const Complex spread = Complex{c[kXX] - c[kYY], c[kXY]} * std::copysign(0.5, mean);
+  if (spread == 0.0) return {};
+  const double major = mean + std::copysign(std::abs(spread), mean);
+  const double minor = 2 * mean - major;
+  const Complex axis = std::sqrt(spread / std::abs(spread));
+  const Complex slope = Complex{c[kX], c[kY]} * conj(axis);
+  const double middle = -slope.real() / (2 * major);
+  std::array<AffineMap, 2> maps;
+  for (const int side : {0, 1}) {
+    const double sign = 1 - 2 * side;
+    Complex normal = 1;
+    Complex point;
+    if (std::abs(minor) < kFlat * std::abs(major)) {
+      const double square = middle * middle - c[kOne] / major;
+      if (!is_pair_of_lines() || !(square > 0)) return {};
+      point = middle + sign * std::sqrt(square);
+    } else {
+      if (minor * major > 0) return {};
+      normal = {1, sign * std::sqrt(-minor / major)};
+      point = {middle, -slope.imag() / (2 * minor)};
+    }
+    normal *= axis / std::abs(normal);
+    maps[side] = {conj(normal) / 2.0, normal / 2.0, 0};
+    maps[side].gamma = -maps[side](center + scale * axis * point).real();
+  }
+  return maps;
+}
+
 bool Curve::is_pair_of_lines() const {
   // Four times the determinant of the conic's symmetric 3 by 3 matrix.
   const double determinant = c[kOne] * (4 * c[kXX] * c[kYY] - abs2(c[kXY])) +

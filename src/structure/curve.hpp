@@ -35,6 +35,8 @@ struct Curve {
   std::optional<AffineMap> to_unit_circle() const;
   // For a parabola, the phi such that its points are a quadratic function of z + phi conj(z).
   std::optional<Complex> parabola_parameter() const;
+  // For a hyperbola its asymptotes, and for a pair of lines those: maps to the signed distances.
+  std::optional<std::array<AffineMap, 2>> lines() const;
   // Whether a conic is degenerate, or nearly so.
   bool is_pair_of_lines() const;
 };

@@ -14,6 +14,8 @@ constexpr Index kFirstSample = 16;
 constexpr Index kDefaultMaxRank = 128;
 // Eigenvalues below this, in a term of size about 1, may belong to a null space with noise in it.
 constexpr double kNearlyNull = 1e-3;
+// Eigenvalues this close, in a term of size about 1, differ only by rounding.
+constexpr double kSameValue = 1e-13;
 // A fall by this factor marks the edge of a structure that holds only coarsely.
 constexpr double kCoarseGap = 100;
 // Up to this order a commutator may have full rank although A is near a line, so angles are
@@ -96,6 +98,14 @@ class Search {
     const auto width = [&](Index i) { return eigen.values[i + window - 1] - eigen.values[i]; };
     Index first = 0;
     for (Index i = 1; i + window <= size; ++i) first = width(i) < width(first) ? i : first;
+    // Of several that are as tight, the one in the largest cluster.
+    const double tight = std::max(2 * width(first), kSameValue);
+    const auto crowd = [&](Index i) {
+      return std::ranges::count_if(
+          eigen.values, [&](double value) { return std::abs(value - eigen.values[i]) <= tight; });
+    };
+    for (Index i = 0; i + window <= size; ++i)
+      first = width(i) <= tight && crowd(i) > crowd(first) ? i : first;
     return {Matrix<Complex>(eigen.vectors.columns(first, count)), count > 1 ? width(first) : 0};
   }
 
@@ -104,7 +114,7 @@ class Search {
     const Index count =
         std::ranges::count_if(commutator.sigma, [](double s) { return s <= kNearlyNull; });
     if (n_ > kScanOrder) return count >= evidence(sample, BLOCKTRI_CLASS_CONIC) ? 4 : 0;
-    const double floor = std::max(kCoarseGap * commutator.sigma.back(), 1e-13);
+    const double floor = std::max(kCoarseGap * commutator.sigma.back(), kSameValue);
     const Index alike =
         std::ranges::count_if(commutator.sigma, [&](double s) { return s <= floor; });
     return std::min<Index>({count, alike, 4});

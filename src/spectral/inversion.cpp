@@ -1,0 +1,144 @@
+#include "spectral/inversion.hpp"
+
+#include "reduce/dense.hpp"
+#include "spectral/shifted.hpp"
+#include "spectral/structured_qr.hpp"
+
+namespace bt {
+namespace {
+
+// Batches of points on the circle, of which the one farthest from the eigenvalues is taken.
+constexpr Index kTrials = 4;
+// Parts of the inverse for each thread. Each factors the band again.
+constexpr Index kPartsForThread = 2;
+// Steps of the power method for |T - a I|_2, and the margin for what they leave.
+constexpr int kPowerSteps = 6;
+constexpr double kPowerMargin = 1.2;
+// Values in a batch of Newton steps. A step is taken if it is this part of the distance to the next
+// value, and counts as none if it is this part of the forward promise.
+constexpr Index kPolished = 32;
+constexpr double kSafeStep = 1e-3;
+constexpr double kSettled = 0.2;
+
+Index batch_of(const ShiftedSystem& system) { return system.uses_blas() ? 1 : kernels::kPack; }
+
+Complex farthest_point(const ShiftedSystem& system, double radius, const Context& context) {
+  const Index batch = batch_of(system);
+  std::vector<Complex> points(kTrials * batch);
+  for (Index i = 0; i < std::ssize(points); ++i)
+    points[i] = std::polar(radius, kGoldenAngle * static_cast<double>(i + 1));
+  std::vector<double> growth(points.size());
+  system.for_each_batch("invert", points, context, [&](ShiftedSolver& solver, Range own) {
+    const Matrix<Complex> x = random_starts(system.order(), own.size);
+    solver.solve_normalized(Op::kAdjoint, x);
+    std::ranges::copy(solver.solve_normalized(Op::kPlain, x), growth.begin() + own.first);
+  });
+  return points[std::ranges::min_element(growth) - growth.begin()];
+}
+
+// a (a I - T)^-1, whose line is Re z = 1 / 2.
+Matrix<Complex> inverse_at(const ShiftedSystem& system, Complex point, const Context& context) {
+  const Index n = system.order();
+  const Index batch = batch_of(system);
+  const Index parts = kPartsForThread * context.threads;
+  Matrix<Complex> inverse(n, n);
+  add_to_diagonal(inverse, point);
+  system.for_each("invert", parts, context, [&](ShiftedSolver& solver, Index part) {
+    solver.factor(std::vector<Complex>(batch, point));
+    for (Index first = part * batch; first < n; first += parts * batch)
+      solver.solve(Op::kPlain, inverse.columns(first, std::min(batch, n - first)));
+  });
+  return inverse;
+}
+
+// |a I - T|_2^2
+double squared_norm(const Band& band, Complex point) {
+  Matrix<Complex> v = random_starts(band.order(), 1);
+  double growth = 0;
+  for (int step = 0; step < kPowerSteps; ++step) {
+    const Matrix<Complex> image(band.order(), 1);
+    band.subtract_image(Op::kPlain, point, v.col(0), image.col(0));
+    fill(v, 0.0);
+    band.subtract_image(Op::kAdjoint, point, image.col(0), v.col(0));
+    growth = frobenius(v);
+    scale(v, 1 / growth);
+  }
+  return kPowerMargin * growth;
+}
+
+// The inverse magnifies rounding by about n / 10. That is far within the forward promise, unless a
+// value is ill-conditioned or small. Such values lie off the circle, beside another, or near
+// `origin`. They get a Newton step on T, the most suspect first, until a whole batch hardly moves.
+void polish(const Band& band, double radius, Complex origin, std::vector<Complex>& z, Index& steps,
+            const Context& context) {
+  const Index n = std::ssize(z);
+  std::vector<double> gap(n, kInfinity);
+  std::vector<double> suspicion(n);
+  context.each(n, [&](Index i) {
+    for (Index j = 0; j < n; ++j) gap[i] = j == i ? gap[i] : std::min(gap[i], abs2(z[i] - z[j]));
+    gap[i] = std::sqrt(gap[i]);
+    const double off = std::abs(std::abs(z[i]) - radius);
+    suspicion[i] = (1 + off / (gap[i] + kEps)) / (std::abs(z[i] - origin) + kEps);
+  });
+  std::vector<Index> order = first_indices(n);
+  std::ranges::sort(order, std::greater{}, [&](Index i) { return suspicion[i]; });
+  bool moved = true;
+  for (Index first = 0; first < n && moved; first += kPolished) {
+    std::vector<Point> points;
+    for (Index at = first; at < std::min(first + kPolished, n); ++at)
+      points.push_back({z[order[at]]});
+    const std::vector<Correction> found = newton_corrections(band, points, context);
+    steps += std::ssize(points);
+    moved = false;
+    for (Index at = 0; at < std::ssize(points); ++at) {
+      const Index i = order[first + at];
+      const double size = std::abs(found[at].newton);
+      if (!(size < kSafeStep * gap[i])) continue;
+      z[i] -= found[at].newton;
+      moved = moved || size > kSettled * kForwardError * std::abs(z[i] - origin);
+    }
+  }
+}
+
+}  // namespace
+
+std::optional<Approximations> by_inversion(const Form& form, Range segment, Index& steps,
+                                           const Context& context) {
+  const Curve& circle = form.structure.curve;
+  const int exponent = exponent_of(circle.scale);
+  const double radius = scale2(circle.scale, -exponent);
+  const ShiftedSystem system(Band(form.t, segment, circle.center, exponent), 1,
+                             pivot_floor(radius));
+  const Complex point = farthest_point(system, radius, context);
+  const Matrix<Complex> inverse = inverse_at(system, point, context);
+  const std::optional<Scaling> scaling = measure<Complex>(inverse, context);
+  if (!scaling) return {};
+
+  Context own = context;
+  own.tolerance = 0;
+  own.route = BLOCKTRI_ROUTE_AUTO;
+  own.max_rank = own.small_enough = form.t.largest_block();
+  const std::optional<Form> line =
+      DenseReducer<Complex>(inverse, *scaling, own).reduce_if([](const Structure& structure) {
+        return structure.matrix_class == BLOCKTRI_CLASS_LINE;
+      });
+  if (!line || !has_structured_qr(*line)) return {};
+  Approximations found;
+  for (const Range& part : line->t.segments()) {
+    const std::optional<std::vector<Complex>> values = structured_qr(*line, part, steps, context);
+    if (!values) return {};
+    for (const Complex value : *values)
+      found.values.push_back(point - point / scale2(value, scaling->exponent));
+  }
+  if (!std::ranges::all_of(found.values, [](Complex z) { return is_finite(z); })) return {};
+  polish(system.band(), radius, -scale2(circle.center, -exponent), found.values, steps, context);
+  for (Complex& z : found.values) z = circle.center + scale2(z, exponent);
+  // A change E in the inverse is a change (a I - T) E (a I - T) / a in T.
+  const double change =
+      scale2(line->dropped + rounding_estimate(segment.size) * line->norm, scaling->exponent);
+  found.residual_bounds.assign(
+      segment.size, scale2(change * squared_norm(system.band(), point) / radius, exponent));
+  return found;
+}
+
+}  // namespace bt
