@@ -9,6 +9,7 @@ project(blocktri VERSION ${version} LANGUAGES C CXX
 set(BLOCKTRI_ABI_VERSION 1)
 
 option(BLOCKTRI_COMMAND "Build the blocktri command" ${PROJECT_IS_TOP_LEVEL})
+option(BLOCKTRI_SCALAPACK "Build libblocktri_scalapack" OFF)
 option(BLOCKTRI_TESTS "Build the tests" OFF)
 option(BLOCKTRI_BENCHMARKS "Build the benchmarks" OFF)
 option(BLOCKTRI_PRIVATE_RUNTIME "Link the C++ runtime into the shared library" ON)
@@ -81,6 +82,9 @@ blocktri_link_options(blocktri)
 
 if(BLOCKTRI_FORTRAN)
   add_subdirectory(capi/fortran)
+endif()
+if(BLOCKTRI_SCALAPACK)
+  add_subdirectory(capi/scalapack)
 endif()
 if(BLOCKTRI_COMMAND)
   add_subdirectory(src/cli)

@@ -1,24 +1,11 @@
 #include "boundary.hpp"
 
-#include <array>
-#include <cstdio>
-
-#include "kernels/target.hpp"
-
 namespace bt::capi {
 namespace {
-
-// A fixed buffer, so that running out of memory can be reported.
-thread_local std::array<char, 512> message{};
 
 constexpr Index kLargestSize = std::numeric_limits<int>::max();
 constexpr Index kMostThreads = 1024;
 constexpr Index kLargestStruct = 4096;
-
-int record(int status, const char* text) {
-  std::snprintf(message.data(), message.size(), "%s", text);
-  return status;
-}
 
 void require_within(const char* name, Index value, Index most) {
   if (value < 0 || value > most) {
@@ -33,15 +20,16 @@ int current_status() noexcept {
   try {
     throw;
   } catch (const Error& error) {
-    return record(error.status(), error.what());
+    return blocktri_set_error(error.status(), error.what());
   } catch (const std::bad_alloc&) {
-    return record(BLOCKTRI_NO_MEMORY, kNoMemory);
+    return blocktri_set_error(BLOCKTRI_NO_MEMORY, kNoMemory);
   } catch (const std::length_error&) {
-    return record(BLOCKTRI_NO_MEMORY, kNoMemory);
+    return blocktri_set_error(BLOCKTRI_NO_MEMORY, kNoMemory);
   } catch (const std::exception& error) {
-    return record(BLOCKTRI_INTERNAL_ERROR, error.what());
+    return blocktri_set_error(BLOCKTRI_INTERNAL_ERROR, error.what());
   } catch (...) {
-    return record(BLOCKTRI_INTERNAL_ERROR, "an unknown exception, perhaps from a callback");
+    return blocktri_set_error(BLOCKTRI_INTERNAL_ERROR,
+                              "an unknown exception, perhaps from a callback");
   }
 }
 
@@ -148,12 +136,3 @@ const bt::Form& blocktri_form::get() const {
   }
   return *form_;
 }
-
-const char* blocktri_version(void) { return BLOCKTRI_VERSION_STRING; }
-const char* blocktri_simd_target(void) { return bt::kernels::target_name(); }
-const char* blocktri_error_message(void) { return bt::capi::message.data(); }
-int blocktri_set_error(int status, const char* text) {
-  return text == bt::capi::message.data() ? status
-                                          : bt::capi::record(status, text != nullptr ? text : "");
-}
-void blocktri_free(blocktri_form* form) { delete form; }

@@ -32,6 +32,8 @@ struct blocktri_form {
 
 namespace bt::capi {
 
+inline constexpr std::size_t kLongestMessage = 512;
+
 // The status for the exception being handled. Also sets this thread's message.
 int current_status() noexcept;
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-NOTICE = "Written by capi/generate.py from blocktri.h, which has the contracts. Do not edit."
+NOTICE = "Written by capi/generate.py from the C header, which has the contracts. Do not edit."
 
 # For each C scalar, its Fortran, its Julia and its ctypes type.
 SCALARS = {
@@ -25,7 +25,7 @@ SCALARS = {
 CALLBACKS = {"blocktri_progress", "blocktri_zoperator", "blocktri_doperator"}
 OPAQUE = {"void", "blocktri_form", "blocktri_model", "blocktri_qr"}
 # Pointers that may be NULL, which Fortran passes by leaving the argument out.
-OPTIONAL = {"options", "vl", "vr", "condition", "errors", "shift", "gain", "damping"}
+OPTIONAL = {"options", "vl", "vr", "condition", "errors", "shift", "gain", "damping", "descvl", "descvr"}
 
 
 @dataclass
@@ -113,8 +113,8 @@ def fortran_type(name: str, fields: list[Variable], size: str) -> list[str]:
     return lines + ["  end type"]
 
 
-def fortran(header: Header) -> list[str]:
-    lines = [f"! {NOTICE}", "module blocktri_abi", "  use, intrinsic :: iso_c_binding", "  implicit none", ""]
+def fortran(header: Header, module: str = "blocktri_abi", uses: str = ", intrinsic :: iso_c_binding") -> list[str]:
+    lines = [f"! {NOTICE}", f"module {module}", f"  use{uses}", "  implicit none", ""]
     lines += [f"  integer(c_int), parameter :: {name} = {value}" for name, value in header.constants.items()]
     for name, fields in header.structs.items():
         size = str(8 * sum(max(field.length, 1) for field in fields))
@@ -199,11 +199,16 @@ def python(header: Header) -> list[str]:
 
 
 def main() -> None:
-    header = parse((ROOT / "include/blocktri/blocktri.h").read_text())
-    writers = {"fortran/blocktri_abi.f90": fortran, "julia/src/abi.jl": julia, "python/blocktri/_abi.py": python}
-    for path, write in writers.items():
+    core, scalapack = (parse((ROOT / "include/blocktri" / name).read_text()) for name in ("blocktri.h", "scalapack.h"))
+    files = {
+        "fortran/blocktri_abi.f90": fortran(core),
+        "fortran/blocktri_scalapack.f90": fortran(scalapack, "blocktri_scalapack", " blocktri_abi"),
+        "julia/src/abi.jl": julia(core),
+        "python/blocktri/_abi.py": python(core),
+    }
+    for path, lines in files.items():
         target = ROOT / "capi" / path
-        text = "\n".join(write(header)) + "\n"
+        text = "\n".join(lines) + "\n"
         if "--check" not in sys.argv:
             target.write_text(text)
         elif target.read_text() != text:

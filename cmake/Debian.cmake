@@ -1,4 +1,4 @@
-# The three Debian packages, which `./dev package` builds with CPack.
+# The Debian packages, which `./dev package` builds with CPack.
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_DEB_COMPONENT_INSTALL ON)
@@ -40,6 +40,7 @@ debian_package(runtime ${runtime} libs same "the shared library")
 debian_package(dev libblocktri-dev libdevel same "the files for C, C++, Fortran and Julia programs")
 debian_package(command blocktri math foreign "the blocktri command")
 
+set(library libblocktri)
 configure_file(cmake/debian/shlibs.in shlibs @ONLY)
 set(CPACK_DEBIAN_RUNTIME_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/shlibs ${PROJECT_SOURCE_DIR}/cmake/debian/triggers)
 set(CPACK_DEBIAN_COMMAND_PACKAGE_DEPENDS "${runtime} (>= ${PROJECT_VERSION})")
@@ -52,5 +53,18 @@ set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS "${runtime} (= ${PROJECT_VERSION}), gfortra
 # Only the static library needs these.
 set(CPACK_DEBIAN_DEV_PACKAGE_SUGGESTS "liblapacke-dev, libopenblas-dev, libhwy-dev")
 set(CPACK_DEBIAN_DEV_PACKAGE_RECOMMENDS pkgconf)
+
+if(BLOCKTRI_SCALAPACK)
+  set(core "${runtime} (= ${PROJECT_VERSION})")
+  set(runtime libblocktri-scalapack${BLOCKTRI_ABI_VERSION})
+  set(library libblocktri_scalapack)
+  debian_package(scalapack ${runtime} libs same "the shared library for ScaLAPACK's matrices")
+  debian_package(scalapack_dev libblocktri-scalapack-dev libdevel same "the files for programs that use ScaLAPACK")
+  configure_file(cmake/debian/shlibs.in scalapack/shlibs @ONLY)
+  set(CPACK_DEBIAN_SCALAPACK_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/scalapack/shlibs ${PROJECT_SOURCE_DIR}/cmake/debian/triggers)
+  set(CPACK_DEBIAN_SCALAPACK_PACKAGE_DEPENDS ${core})
+  set(CPACK_DEBIAN_SCALAPACK_DEV_PACKAGE_DEPENDS
+      "${runtime} (= ${PROJECT_VERSION}), libblocktri-dev (= ${PROJECT_VERSION}), libscalapack-openmpi-dev")
+endif()
 
 include(CPack)

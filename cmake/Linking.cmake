@@ -1,5 +1,11 @@
 # Flags for the linker, which differ between systems.
 
+# In a search path, the folder of the file that is being loaded.
+set(BLOCKTRI_ORIGIN "$ORIGIN")
+if(APPLE)
+  set(BLOCKTRI_ORIGIN @loader_path)
+endif()
+
 # Those of a shared library, each where the linker has it.
 function(blocktri_link_options target)
   include(CheckLinkerFlag)

@@ -19,6 +19,10 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_library(test_suite STATIC support/suite.cpp)
 target_link_libraries(test_suite PUBLIC test_support PkgConfig::CMOCKA)
 
+if(BLOCKTRI_SCALAPACK)
+  add_subdirectory(cluster)
+endif()
+
 foreach(suite reduce paper interface eigen resolvent forward compact roots models structures faults threads)
   add_executable(test_${suite} test_${suite}.cpp)
   target_link_libraries(test_${suite} PRIVATE test_suite)
@@ -36,10 +40,12 @@ add_test(NAME properties COMMAND sh -c "./properties $([ -n \"$BLOCKTRI_TEST_QUI
 # Eigenvectors where an LU fails: by growth of its entries, and by a subnormal pivot.
 add_test(NAME seeds COMMAND sh -c "./properties 1 3979 && ./properties 1 13388")
 
-add_executable(test_files test_files.cpp)
-target_link_libraries(test_files PRIVATE test_suite blocktri_files)
-add_test(NAME files COMMAND test_files)
-add_test(NAME command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/command.sh $<TARGET_FILE:blocktri_command>)
+if(BLOCKTRI_COMMAND)
+  add_executable(test_files test_files.cpp)
+  target_link_libraries(test_files PRIVATE test_suite blocktri_files)
+  add_test(NAME files COMMAND test_files)
+  add_test(NAME command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/command.sh $<TARGET_FILE:blocktri_command>)
+endif()
 add_test(NAME link_flags COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/link_flags.cmake)
 add_test(NAME bindings COMMAND ${PROJECT_SOURCE_DIR}/capi/generate.py --check)
 add_test(NAME installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed.sh ${PROJECT_BINARY_DIR})
@@ -55,7 +61,7 @@ foreach(python python_current python_system)
   add_test(NAME ${python} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND sh -c
     "${${python}} -c 'import pytest, scipy' || exit 77; exec ${${python}} -B -m pytest -q")
   set_tests_properties(${python} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT
-    "PYTHONPATH=${PROJECT_SOURCE_DIR}/capi/python;BLOCKTRI_LIBRARY=$<TARGET_FILE:blocktri>;BLOCKTRI_COMMAND=$<TARGET_FILE:blocktri_command>")
+    "PYTHONPATH=${PROJECT_SOURCE_DIR}/capi/python;BLOCKTRI_LIBRARY=$<TARGET_FILE:blocktri>;BLOCKTRI_COMMAND=${PROJECT_BINARY_DIR}/blocktri")
 endforeach()
 
 add_executable(simd_target callers/simd_target.c)

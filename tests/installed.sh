@@ -43,9 +43,8 @@ for compiler in g++ clang++; do
 done
 
 cp "$root"/docs/examples/* "$root"/tests/callers/* .
-snippet c README.md >readme.c
 snippet c docs/c.md >page.c
-for entry in readme:README.md page:docs/c.md damped:docs/problems.md sparse_operator:docs/problems.md; do
+for entry in page:docs/c.md damped:docs/structures.md sparse_operator:docs/operators.md; do
   gcc -std=c99 -O1 "${strict[@]}" "${entry%:*}.c" "${c_flags[@]}" -o example
   shows "${entry#*:}" ./example
 done
@@ -53,7 +52,7 @@ gcc -std=c99 "${strict[@]}" short_options.c "${c_flags[@]}" -o example
 ./example
 
 snippet fortran docs/fortran.md >page.f90
-for entry in page:docs/fortran.md quantum:docs/problems.md; do
+for entry in page:docs/fortran.md quantum:docs/quantum.md; do
   gfortran -std=f2018 -Wall -Werror "${entry%:*}.f90" "${fortran_flags[@]}" -o example
   shows "${entry#*:}" ./example
 done
@@ -79,13 +78,13 @@ for case in forks unloads traps throws limits_memory; do ./host libblocktri.so.1
 if command -v julia >/dev/null; then
   snippet julia docs/julia.md >page.jl
   shows docs/julia.md julia --project="$prefix/share/blocktri/julia" page.jl
-  shows docs/problems.md julia --project="$prefix/share/blocktri/julia" polynomial.jl
+  shows docs/polynomials.md julia --project="$prefix/share/blocktri/julia" polynomial.jl
 fi
 
-cmake -S "$root/tests/consumer" -B consumer -DCMAKE_PREFIX_PATH="$prefix" -DEXAMPLE="$work/readme.c" >/dev/null
+cmake -S "$root/tests/consumer" -B consumer -DCMAKE_PREFIX_PATH="$prefix" -DEXAMPLE="$work/page.c" >/dev/null
 cmake --build consumer >/dev/null
-shows README.md consumer/with_shared
-shows README.md consumer/with_static
+shows docs/c.md consumer/with_shared
+shows docs/c.md consumer/with_static
 
 # The library exports exactly the header's functions, and the manual page names every flag.
 diff <(nm -D --defined-only "$(pkg-config --variable=libdir blocktri)/libblocktri.so" | awk '$2 != "A" { sub(/@.*/, ""); print $3 }' | sort) \

@@ -65,6 +65,19 @@ TEST(large_orders_need_no_fallback) {
   }
 }
 
+TEST(a_wide_unitary_band_goes_through_its_inverse) {
+  Random random(9);
+  for (const char* name : {"unitary", "arc", "clusters 1e-2"}) {
+    now_testing(name);
+    const Dense a = perturbed(family(name), 260, 3, random).a();
+    const Recorded options;
+    const blocktri::Eigen eigen = reduce(a).eigen({true, true}, options);
+    CHECK(options.seen.method == BLOCKTRI_METHOD_QR && options.seen.fallbacks == 0);
+    CHECK_AT_MOST(match(eigen.values, lapack_eigenvalues(a)), 1e-12);
+    check_pairs(a, eigen);
+  }
+}
+
 TEST(spectra_known_in_closed_form) {
   constexpr Index kN = 200;
   const auto check_spectrum = [](const Dense& a, auto value, double limit) {

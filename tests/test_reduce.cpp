@@ -11,7 +11,7 @@ Options by_lanczos() {
 }
 
 void check_blocks(const Family& kind, Index k, const blocktri_report& report) {
-  if (!kind.may_grow) CHECK_AT_MOST(report.largest_block, kind.bound(k));
+  CHECK_AT_MOST(report.largest_block, kind.bound(k));
   CHECK((report.blocks_grew != 0) == (report.largest_block > report.block_bound));
 }
 
@@ -26,6 +26,40 @@ TEST(every_class_at_small_and_uneven_sizes) {
         CHECK_FORM(a, form, 2);
         check_blocks(kind, k, form.report());
       }
+    }
+  }
+}
+
+TEST(real_hyperbolas_and_pairs_of_lines_keep_their_blocks) {
+  const std::array<Complex (*)(double, double), 4> curves{
+      [](double t, double side) { return Complex(side * std::cosh(t), std::sinh(t)); },
+      [](double t, double side) { return Complex(t, side * t / 2); },
+      [](double t, double side) { return Complex(t, side); },
+      [](double t, double side) { return Complex(side, t); }};
+  const Index n = sized(400, 100);
+  Random random(9, true);
+  for (const auto& point : curves) {
+    Dense normal(n, n);
+    for (Index i = 0; i < n; i += 2) {
+      const Complex z = point(random.uniform(), i % 4 == 0 ? 1 : -1);
+      normal(i, i) = normal(i + 1, i + 1) = z.real();
+      normal(i + 1, i) = -(normal(i, i + 1) = z.imag());
+    }
+    const Dense a = plus(random.rotate(normal), outer(random.matrix(n, 1), random.matrix(n, 1)));
+    const Form form = reduce(a, true);
+    CHECK_FORM(a, form, 1);
+    CHECK_AT_MOST(form.report().largest_block, 6);
+  }
+}
+
+TEST(a_small_matrix_with_equal_dampers_is_on_a_line) {
+  for (Index n = 8; n < 30; ++n) {
+    const Dense a = build(n, n, [&](Index i, Index j) {
+      return i == j + 1 ? 1 : j == i + 1 ? -1 : i == j && i % (n / 2 + 1) == 0 ? -0.3 : 0;
+    });
+    for (const bool is_real : {false, true}) {
+      const blocktri_report report = reduce(a, is_real).report();
+      CHECK(report.matrix_class == BLOCKTRI_CLASS_LINE && report.rank == 2);
     }
   }
 }

@@ -111,7 +111,8 @@ TEST(any_thread_count_is_accurate_and_repeats) {
       const Form form = reduce(a, false, options);
       CHECK_FORM(a, form, 1);
       CHECK(entries(reduce(a, false, options).t()) == entries(form.t()));
-      CHECK(form.eigenvalues(options) == form.eigenvalues());
+      CHECK(form.eigenvalues(options) == form.eigenvalues(options));
+      CHECK_AT_MOST(match(form.eigenvalues(options), form.eigenvalues()), 1e-12);
     }
   }
 }

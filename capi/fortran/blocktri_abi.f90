@@ -1,10 +1,10 @@
-! Written by capi/generate.py from blocktri.h, which has the contracts. Do not edit.
+! Written by capi/generate.py from the C header, which has the contracts. Do not edit.
 module blocktri_abi
   use, intrinsic :: iso_c_binding
   implicit none
 
   integer(c_int), parameter :: BLOCKTRI_VERSION_MAJOR = 0
-  integer(c_int), parameter :: BLOCKTRI_VERSION_MINOR = 1
+  integer(c_int), parameter :: BLOCKTRI_VERSION_MINOR = 2
   integer(c_int), parameter :: BLOCKTRI_VERSION_PATCH = 0
   integer(c_int), parameter :: BLOCKTRI_OK = 0
   integer(c_int), parameter :: BLOCKTRI_BAD_ARGUMENT = 1

@@ -34,7 +34,7 @@ typedef double _Complex blocktri_complex;
 #endif
 
 /* The version of this header. blocktri_version() gives that of the library. */
-enum { BLOCKTRI_VERSION_MAJOR = 0, BLOCKTRI_VERSION_MINOR = 1, BLOCKTRI_VERSION_PATCH = 0 };
+enum { BLOCKTRI_VERSION_MAJOR = 0, BLOCKTRI_VERSION_MINOR = 2, BLOCKTRI_VERSION_PATCH = 0 };
 
 /* Statuses. A number is never reused. */
 enum {

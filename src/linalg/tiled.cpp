@@ -137,7 +137,7 @@ struct TiledMatrix<S>::Pass {
       for (Index s = 0; s < strips; ++s) {
         // Going back and forth begins each pass with what the last one left in the cache.
         const Index strip = first_strip + (a.backward_ ? strips - 1 - s : s);
-        if (strip / kDeal % parts != part) continue;
+        if (!a.owns(strip * kStrip) || a.place_of(strip) / kDeal % parts != part) continue;
         // A tile on the diagonal is kept whole, so only those below it stand for their mirrors.
         const Index diagonal = mirrored ? strip * kStrip / kPack : -1;
         if (diagonal < end) run(strip, std::max(tile, diagonal), end, sums, diagonal >= tile);
@@ -148,25 +148,28 @@ struct TiledMatrix<S>::Pass {
 };
 
 template <class S>
-TiledMatrix<S>::TiledMatrix(Index n)
+TiledMatrix<S>::TiledMatrix(Index n, Share share)
     : n_(n),
+      share_(share),
       tiles_(divide_up(n, kPack)),
-      data_(tiles_ * divide_up(n, kStrip) * kTileSize + kernels::kReadAhead, Uninitialized{}) {}
+      data_(tiles_ * divide_up(n, kStrip * share.among) * kTileSize + kernels::kReadAhead,
+            Uninitialized{}) {}
 
 template <class S>
-void TiledMatrix<S>::load(ConstView<S> a, double factor, S shift, const Context& context) {
-  const Index strips = divide_up(n_, kStrip);
-  const Index parts = n_ * n_ < kParallelWork ? 1 : context.threads;
-  backward_ = false;
+void TiledMatrix<S>::load(ConstView<S> a, Index first, double factor, S shift,
+                          const Context& context) {
+  const Index strips = divide_up(a.cols(), kStrip);
+  const Index parts = n_ * a.cols() < kParallelWork ? 1 : context.threads;
   context.parallel(parts, [&](Index part, Index) {
-    for (Index j = strips * part / parts * kStrip; j < strips * (part + 1) / parts * kStrip; ++j) {
+    for (Index c = strips * part / parts * kStrip; c < strips * (part + 1) / parts * kStrip; ++c) {
+      const Index j = ((first + c) / kStrip * share_.among + share_.own) * kStrip + c % kStrip;
       double* pack = data_.data() + offset(0, j);
       for (Index top = 0; top < n_; top += kPack, pack += kTileSize) {
         const Index count = j < n_ ? std::min(kPack, n_ - top) : 0;
         if (count < kPack) std::fill_n(pack, kPackSize, 0.0);
         for (Index l = 0; l < count; ++l) {
-          pack[l] = factor * std::real(a(top + l, j));
-          if constexpr (kIsComplex<S>) pack[kPack + l] = factor * a(top + l, j).imag();
+          pack[l] = factor * std::real(a(top + l, c));
+          if constexpr (kIsComplex<S>) pack[kPack + l] = factor * a(top + l, c).imag();
         }
       }
       if (j < n_) set(j, j, get(j, j) - shift);
@@ -180,6 +183,7 @@ Matrix<S> TiledMatrix<S>::block(Index row, Index col, Index rows, Index cols) co
   const Index head = std::min((kPack - row % kPack) % kPack, rows);
   const Index whole = (rows - head) / kPack;
   for (Index j = 0; j < cols; ++j) {
+    if (!owns(col + j)) continue;
     for (Index i = 0; i < head; ++i) part(i, j) = get(row + i, col + j);
     if (whole > 0)
       kernels::add_packs(whole, data_.data() + offset(row + head, col + j), kTileSize,
@@ -191,6 +195,7 @@ Matrix<S> TiledMatrix<S>::block(Index row, Index col, Index rows, Index cols) co
 
 template <class S>
 void TiledMatrix<S>::set_column(Index row, Index col, const S* entries) {
+  if (!owns(col)) return;
   const Index head = std::min(divide_up(row, kPack) * kPack, n_);
   const Index whole = (n_ - head) / kPack;
   for (Index i = row; i < head; ++i) set(i, col, entries[i - row]);
@@ -203,7 +208,7 @@ template <class S>
 Products<S> TiledMatrix<S>::sweep(const Update<S>& update, ConstView<S> v, Mirror<S> mirror,
                                   View<S> rows, const Context& context) {
   Pass pass{*this, update, v};
-  const Index work = v.rows() * v.rows() * (update.left.cols() + 2 * v.cols());
+  const Index work = v.rows() * v.rows() * (update.left.cols() + 2 * v.cols()) / share_.among;
   const Index parts = std::clamp<Index>(work / kParallelWork, 1, context.threads);
   std::vector<std::optional<Packed<S>>> sums(parts);
   context.parallel(parts, [&](Index part, Index) {
@@ -224,6 +229,25 @@ Products<S> TiledMatrix<S>::sweep(const Update<S>& update, ConstView<S> v, Mirro
 }
 
 template <class S>
+inline double TiledMatrix<S>::meet(Index i, Index j, S image, S omega) {
+  const S excess = 0.5 * (get(i, j) - image);
+  const S mean = get(i, j) - excess;
+  // The tile on the diagonal is kept whole, and lies in one strip.
+  static_assert(kStrip == kPack);
+  if (i / kPack == j / kPack) set(j, i, conj(omega * mean));
+  set(i, j, mean);
+  return (i == j ? 1 : 2) * abs2(excess);
+}
+
+template <class S>
+double TiledMatrix<S>::symmetrize_column(Index col, const S* mirrored, S omega, S shift) {
+  set(col, col, get(col, col) - shift);
+  double sum = meet(col, col, conj(omega * get(col, col)), omega);
+  for (Index i = col + 1; i < n_; ++i) sum += meet(i, col, conj(omega) * mirrored[i - col], omega);
+  return sum;
+}
+
+template <class S>
 double TiledMatrix<S>::symmetrize(Index first, S omega, S shift, const Context& context) {
   constexpr Index kSquare = 64;
   std::vector<double> squares(divide_up(n_ - first, kSquare));
@@ -234,13 +258,8 @@ double TiledMatrix<S>::symmetrize(Index first, S omega, S shift, const Context& 
     for (Index j = left; j < right; ++j) set(j, j, get(j, j) - shift);
     for (Index top = left; top < n_; top += kSquare) {
       for (Index j = left; j < right; ++j) {
-        for (Index i = std::max(top, j); i < std::min(top + kSquare, n_); ++i) {
-          const S excess = 0.5 * (get(i, j) - conj(omega * get(j, i)));
-          const S mean = get(i, j) - excess;
-          sum += (i == j ? 1 : 2) * abs2(excess);
-          if (i / kPack == j / kPack) set(j, i, conj(omega * mean));
-          set(i, j, mean);
-        }
+        for (Index i = std::max(top, j); i < std::min(top + kSquare, n_); ++i)
+          sum += meet(i, j, conj(omega * get(j, i)), omega);
       }
     }
     squares[task] = sum;

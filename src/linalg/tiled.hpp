@@ -1,41 +1,30 @@
 // The working copy of a dense square matrix, laid out for the sweep kernel (kernels/sweep.hpp).
 #pragma once
 
-#include <optional>
-
 #include "kernels/sweep.hpp"
-#include "linalg/context.hpp"
-#include "linalg/matrix.hpp"
+#include "linalg/store.hpp"
 
 namespace bt {
 
-// A vanishing of A^H - omega A: the matrix is Hermitian after a rotation, and half of it suffices.
-template <class S>
-using Mirror = std::optional<S>;
-
-template <class S>
-struct Products {
-  Matrix<S> plain;    // A v
-  Matrix<S> adjoint;  // A^H v
+// The strips are dealt round to `among` owners, of which this is number `own`.
+struct Share {
+  Index own = 0;
+  Index among = 1;
 };
 
-// A term left * right^H, over the last left.rows() rows and columns, still to be subtracted.
+// It holds only its share of the columns. The others count as zero, so that the results of all
+// owners add up to those of the whole matrix.
 template <class S>
-struct Update {
-  Matrix<S> left;
-  Matrix<S> right;
-};
-
-template <class S>
-class TiledMatrix {
+class TiledMatrix final : public Store<S> {
  public:
-  TiledMatrix() = default;
-  explicit TiledMatrix(Index n);
+  explicit TiledMatrix(Index n, Share share = {});
 
-  Index order() const { return n_; }
+  Index order() const override { return n_; }
+  bool owns(Index col) const { return col / kernels::kStrip % share_.among == share_.own; }
 
-  // Stores factor * a - shift * I.
-  void load(ConstView<S> a, double factor, S shift, const Context& context);
+  // Stores factor * a - shift * I. The columns of a are the owned ones, from number `first` of
+  // them, which begins a strip.
+  void load(ConstView<S> a, Index first, double factor, S shift, const Context& context);
 
   S get(Index i, Index j) const {
     const double* entry = data_.data() + offset(i, j);
@@ -46,31 +35,31 @@ class TiledMatrix {
     entry[0] = std::real(value);
     if constexpr (kIsComplex<S>) entry[kernels::kPack] = value.imag();
   }
-  Matrix<S> block(Index row, Index col, Index rows, Index cols) const;
-  // From `row` to the bottom.
-  void set_column(Index row, Index col, const S* entries);
-
-  // One pass over the trailing matrix B of order v.rows(): subtracts the update, and multiplies the
-  // result by v from both sides. With a mirror, B's upper triangle is neither read nor kept.
-  // `rows`, if not empty, receives the first rows of B, conjugated and transposed.
+  Matrix<S> block(Index row, Index col, Index rows, Index cols) const override;
+  void set_column(Index row, Index col, const S* entries) override;
   Products<S> sweep(const Update<S>& update, ConstView<S> v, Mirror<S> mirror, View<S> rows,
-                    const Context& context);
-
-  // Replaces the trailing matrix from `first` by its nearest one with B^H = omega (B - shift I) +
-  // conj(shift) I, less shift * I. Returns the square of the distance.
-  double symmetrize(Index first, S omega, S shift, const Context& context);
+                    const Context& context) override;
+  // Only for a sole owner.
+  double symmetrize(Index first, S omega, S shift, const Context& context) override;
+  // The same for one owned column, given the conjugate of the row that mirrors it.
+  double symmetrize_column(Index col, const S* mirrored, S omega, S shift);
 
  private:
   static constexpr Index kPackSize = kernels::kPack * (kIsComplex<S> ? 2 : 1);
   static constexpr Index kTileSize = kernels::kStrip * kPackSize;
 
+  // Among the owned strips. A sole owner is spared the division.
+  Index place_of(Index strip) const { return share_.among == 1 ? strip : strip / share_.among; }
   Index offset(Index i, Index j) const {
-    return (j / kernels::kStrip * tiles_ + i / kernels::kPack) * kTileSize +
+    return (place_of(j / kernels::kStrip) * tiles_ + i / kernels::kPack) * kTileSize +
            j % kernels::kStrip * kPackSize + i % kernels::kPack;
   }
+  // Takes entry (i, j) halfway to its mirror image, and returns the square of the distance.
+  double meet(Index i, Index j, S image, S omega);
   struct Pass;
 
   Index n_ = 0;
+  Share share_;
   Index tiles_ = 0;  // in a strip
   bool backward_ = false;
   Buffer<double> data_;

@@ -45,16 +45,19 @@ Form as_given(const Original& a, const Scaling& scaling, const Structure& struct
   return form;
 }
 
-template <class S>
-void keep_if_needed(Form& form, ConstView<S> a) {
-  form.grading = grading_of(a, form.scaling.exponent, form.scaling.norm);
+bool needs_original(Form& form, const Grading& grading) {
+  form.grading = grading;
   // What a coarser tolerance drops from such a matrix may be all of a small row.
   if (!form.grading.even) form.structure.suggested_tolerance = 0;
-  if (!may_keep(form)) return;
-  if (form.grading.is_plain() && a.rows() > kAlwaysKept &&
-      form.dropped <= kMostDropped * rounding_estimate(a.rows()) * form.norm)
-    return;
-  form.original.emplace(a);
+  return may_keep(form) &&
+         (!grading.is_plain() || form.scaling.n <= kAlwaysKept ||
+          form.dropped > kMostDropped * rounding_estimate(form.scaling.n) * form.norm);
+}
+
+template <class S>
+void keep_if_needed(Form& form, ConstView<S> a) {
+  if (needs_original(form, grading_of(a, form.scaling.exponent, form.scaling.norm)))
+    form.original.emplace(a);
 }
 
 void keep(Form& form, Original a) {

@@ -17,4 +17,7 @@ void keep_if_needed(Form& form, ConstView<S> a);
 // Keeps a compact input, which costs next to nothing.
 void keep(Form& form, Original a);
 
+// Notes A's grading in the form, and returns whether T may answer worse than A.
+bool needs_original(Form& form, const Grading& grading);
+
 }  // namespace bt

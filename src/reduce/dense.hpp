@@ -1,7 +1,7 @@
-// From a dense matrix to its form: find the structure, then try the routes from the best down.
+// From a dense matrix to its form, with or without structure.
 #pragma once
 
-#include "reduce/routes.hpp"
+#include "reduce/router.hpp"
 
 namespace bt {
 
@@ -14,56 +14,31 @@ std::optional<Scaling> measure(ConstView<S> a, const Context& context);
 template <class S>
 Operator<S> by_blas(ConstView<S> a, const Scaling& scaling);
 
-// What to drop freely: the aim, raised to cover the noise that the search measured.
-Tolerance allowing_for(Tolerance tolerance, const Structure& structure);
-
-// The start block of the two-sided routes, from that of start_block.
+// A matrix in one machine's memory. Call one method, once.
 template <class S>
-Matrix<S> two_sided_start(const Operator<S>& a, const Structure& structure, ConstView<S> z);
-
-// Holds a scaled working copy of the caller's matrix. Call one method, once.
-template <class S>
-class DenseReducer {
+class DenseReducer final : public Router<S> {
  public:
   DenseReducer(ConstView<S> a, const Scaling& scaling, const Context& context);
-  DenseReducer(const DenseReducer&) = delete;
-  DenseReducer& operator=(const DenseReducer&) = delete;
-  ~DenseReducer() = default;
 
   Form classify();
   Form reduce();
-  // Nothing unless the structure is worthwhile, and its blocks stay near their bound.
-  std::optional<Form> reduce_if(const std::function<bool(const Structure&)>& worthwhile);
   Form reduce_known(int matrix_class, ConstView<S> x, ConstView<S> y);
   Form reduce_from(ConstView<S> start);
   Form block_lanczos(ConstView<S> start, bool restart);
 
  private:
-  using Route = std::function<Attempt<S>(Similarity<S>&)>;
+  using Router<S>::context_, Router<S>::operator_, Router<S>::scaling_, Router<S>::work_;
+  using Router<S>::growing_route, Router<S>::held_route, Router<S>::search;
 
-  Structure search(Matrix<S>& z);
-  Form kept(Form form) const;
+  std::shared_ptr<Store<S>> load() const override;
+  Structure find() override;
+  Form kept(Form form) const override;
   Form reduce_as(const Structure& structure, ConstView<S> z);
   Form reduce_almost_normal(ConstView<S> z, Index rank_of_c);
-  std::optional<Form> held_route(const Structure& structure, ConstView<S> z);
-  std::optional<Form> growing_route(const Structure& structure, ConstView<S> z, Index most,
-                                    Index corner);
-  std::optional<Form> attempt(const Structure& structure, Tolerance tolerance, Index corner,
-                              const Route& route);
-  std::optional<Form> lines_route(const Structure& structure, const std::array<AffineMap, 2>& lines,
-                                  ConstView<S> z);
-  std::optional<Form> finished(const Structure& structure, Reduction<S> reduction, Index corner,
-                               Dropped& dropped) const;
-  TiledMatrix<S>& work();
   // A caller's start block is inexact, by rounding that the search has had no chance to measure.
   double start_noise() const { return operator_.tolerance(context_).limit / 8; }
 
   ConstView<S> a_;
-  Scaling scaling_;
-  const Context& context_;
-  TiledMatrix<S> work_;
-  bool loaded_ = false;
-  Operator<S> operator_;
 };
 
 }  // namespace bt

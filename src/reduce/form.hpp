@@ -62,6 +62,7 @@ struct Form {
   Grading grading;
   std::optional<Basis> private_u;  // U after the caller gave it up, for those checks
   Shortcut shortcut;
+  bool lean = false;  // A is spread over machines, so no method should take n^2 numbers by choice
 
   // With no T yet: enough for the report of a classification.
   Form(const Scaling& scale, const Structure& found, const Context& context);

@@ -7,9 +7,9 @@ namespace {
 
 // The product of the reflectors whose tails stand below the diagonal of `store`.
 template <class S>
-Factor<S> reflector_factor(TiledMatrix<S> store, std::vector<S> tau) {
-  const auto tails = std::make_shared<const TiledMatrix<S>>(std::move(store));
-  return [tails, tau = std::move(tau)](Op op, Matrix<S>& b, const Context& context) {
+Factor<S> reflector_factor(std::shared_ptr<const Store<S>> store, std::vector<S> tau) {
+  return [tails = std::move(store), tau = std::move(tau)](Op op, Matrix<S>& b,
+                                                          const Context& context) {
     // Wide groups suit zgemm, but forming their T would outweigh the work on a few columns.
     const Index width = std::clamp<Index>(b.cols(), 4, 96);
     const Index groups = divide_up(std::ssize(tau), width);
@@ -44,12 +44,16 @@ Update<S> two_sided_update(const Reflectors<S>& q, const Products<S>& images) {
 }  // namespace
 
 template <class S>
-Similarity<S>::Similarity(TiledMatrix<S>& a, Dropped& dropped, const Context& context)
-    : a_(a), dropped_(dropped), context_(context), columns_(a.order(), 0), rows_(a.order(), 0) {}
+Similarity<S>::Similarity(std::shared_ptr<Store<S>> a, Dropped& dropped, const Context& context)
+    : a_(std::move(a)),
+      dropped_(dropped),
+      context_(context),
+      columns_(a_->order(), 0),
+      rows_(a_->order(), 0) {}
 
 template <class S>
 void Similarity<S>::advance(const Reflectors<S>& q) {
-  context_.report("reduce", 1 - std::pow(ratio(rest(), a_.order()), 3));
+  context_.report("reduce", 1 - std::pow(ratio(rest(), a_->order()), 3));
   const Index width = q.count();
   const Index window = columns_.cols();
 
@@ -60,8 +64,8 @@ void Similarity<S>::advance(const Reflectors<S>& q) {
   const View<S> new_rows = mirror_ ? View<S>() : rows.columns(window, width);
   const bool is_identity = largest_part(q.t) == 0;
   const Products<S> images =
-      a_.sweep(pending_, q.v.columns(0, is_identity ? 0 : width), mirror_, new_rows, context_);
-  copy(a_.block(done_, done_, rest(), width), new_columns);
+      a_->sweep(pending_, q.v.columns(0, is_identity ? 0 : width), mirror_, new_rows, context_);
+  copy(a_->block(done_, done_, rest(), width), new_columns);
   for (Index j = 0; j < width && mirror_; ++j) {
     for (Index i = 0; i < j; ++i) new_columns(i, j) = conj(*mirror_ * new_columns(j, i));
   }
@@ -93,7 +97,7 @@ void Similarity<S>::advance(const Reflectors<S>& q) {
 
   for (Index j = 0; j < width; ++j) {
     tau_.push_back(q.t(j, j));
-    a_.set_column(done_ + j, done_ + j, &q.v(j, j));
+    a_->set_column(done_ + j, done_ + j, &q.v(j, j));
   }
   done_ += width;
 }
@@ -110,7 +114,7 @@ void Similarity<S>::retire(Index keep) {
 
 template <class S>
 void Similarity<S>::flush() {
-  if (!pending_.left.empty()) a_.sweep(pending_, Matrix<S>(rest(), 0), mirror_, {}, context_);
+  if (!pending_.left.empty()) a_->sweep(pending_, Matrix<S>(rest(), 0), mirror_, {}, context_);
   pending_ = {};
 }
 
@@ -119,7 +123,7 @@ void Similarity<S>::assume_line(S omega, S shift) {
   flush();
   const Matrix<S> excess = combine<S>(0.5, columns_, -0.5 * conj(omega), rows_);
   add(-1.0, excess, columns_);
-  dropped_.add(2 * sum_squares(excess) + a_.symmetrize(done_, omega, shift, context_));
+  dropped_.add(2 * sum_squares(excess) + a_->symmetrize(done_, omega, shift, context_));
   mirror_ = omega;
   shift_ = shift;
 }
@@ -127,12 +131,12 @@ void Similarity<S>::assume_line(S omega, S shift) {
 template <class S>
 bool Similarity<S>::finish_if_normal() {
   flush();
-  Matrix<S> trailing = a_.block(done_, done_, rest(), rest());
+  Matrix<S> trailing = a_->block(done_, done_, rest(), rest());
   std::optional<Matrix<S>> basis = diagonalize_if_normal(trailing, dropped_);
   if (!basis) return false;
   last_factor_ = dense_factor(done_, std::move(*basis));
   pieces_.add(done_, done_, std::move(trailing));
-  done_ = a_.order();
+  done_ = a_->order();
   return true;
 }
 
@@ -143,7 +147,7 @@ Reduction<S> Similarity<S>::result(int route, Partition&& partition) {
   reduction.columns = done_;
   reduction.pieces = std::move(pieces_);
   reduction.partition = std::move(partition);
-  reduction.u.append(reflector_factor(std::exchange(a_, {}), std::move(tau_)));
+  reduction.u.append(reflector_factor<S>(std::move(a_), std::move(tau_)));
   if (last_factor_) reduction.u.append(std::move(last_factor_));
   return reduction;
 }

@@ -9,7 +9,7 @@
 #pragma once
 
 #include "linalg/householder.hpp"
-#include "linalg/tiled.hpp"
+#include "linalg/store.hpp"
 #include "reduce/form.hpp"
 
 namespace bt {
@@ -17,10 +17,10 @@ namespace bt {
 template <class S>
 class Similarity {
  public:
-  Similarity(TiledMatrix<S>& a, Dropped& dropped, const Context& context);
+  Similarity(std::shared_ptr<Store<S>> a, Dropped& dropped, const Context& context);
 
   Index done() const { return done_; }
-  Index rest() const { return a_.order() - done_; }
+  Index rest() const { return a_->order() - done_; }
   const Matrix<S>& columns() const { return columns_; }  // C
   const Matrix<S>& rows() const { return rows_; }        // R
   // T on the window's rows and columns.
@@ -42,7 +42,7 @@ class Similarity {
  private:
   void flush();
 
-  TiledMatrix<S>& a_;
+  std::shared_ptr<Store<S>> a_;
   Dropped& dropped_;
   const Context& context_;
   Index done_ = 0;

@@ -3,6 +3,7 @@
 #include "linalg/lapack.hpp"
 #include "linalg/rank.hpp"
 #include "linalg/sets.hpp"
+#include "linalg/tiled.hpp"
 #include "reduce/step.hpp"
 
 namespace bt {
@@ -10,31 +11,51 @@ namespace {
 
 using Dense = Matrix<Complex>;
 
-// The orthonormal complement of q's first columns, as combinations of the columns of `basis`.
-Dense beyond(const Reflectors<Complex>& q, ConstView<Complex> basis) {
-  const Dense turned = adjoint(basis);
-  q.apply(Op::kAdjoint, turned);
-  return adjoint(turned.below(q.count()));
+// Singular values below this are rounding, in a matrix of norm about 1.
+constexpr double kRounding = 4 * kEps;
+
+// The distances of the normal part from the two lines have the product zero. Those of A differ from
+// them within z, and this restores h there from the rows of that product.
+void restore(View<Complex> h, ConstView<Complex> other, ConstView<Complex> z) {
+  const Dense coupling = product(other, z);
+  const Dense residual = product(other, product(h, z));
+  project_out(z, coupling);
+  project_out(z, residual);
+  const Svd<Complex> split = svd(coupling);
+  const Dense known = outer(inner(split.u, residual), split.vh);
+  const Dense change(z.cols(), z.cols());
+  for_each_entry(change, [&](Index i, Index j) {
+    change(i, j) = (split.sigma[i] * known(i, j) + split.sigma[j] * conj(known(j, i))) /
+                   (abs2(split.sigma[i]) + abs2(split.sigma[j]) + abs2(kRounding));
+  });
+  const Dense turned = outer(z, split.vh);
+  add_product(-1.0, Op::kPlain, product(turned, change), Op::kAdjoint, turned, h);
 }
 
-// Takes out of `rest` the vectors on which the distance h vanishes, and returns them.
-Dense take_null_space(ConstView<Complex> h, ConstView<Complex> z, Dense& rest, double droppable) {
-  const HermitianEigen eigen = hermitian_eigen(inner(rest, product(h, rest)));
-  std::vector<Index> order = first_indices(rest.cols());
-  std::ranges::sort(order, std::greater{}, [&](Index i) { return std::abs(eigen.values[i]); });
+// The invariant subspaces on which the first and the second distance vanish.
+std::array<Dense, 2> split_space(const std::array<Dense, 2>& distances, double droppable) {
+  const HermitianEigen first = hermitian_eigen(distances[0]);
+  const Index n = first.vectors.cols();
+  const std::vector<Index> order = order_by(n, [&](Index i) { return -std::abs(first.values[i]); });
   std::vector<double> sizes;
-  sizes.reserve(order.size());
-  for (const Index i : order) sizes.push_back(std::abs(eigen.values[i]));
-  const Dense all = product(rest, columns_of<Complex>(eigen.vectors, order));
+  sizes.reserve(n);
+  for (const Index i : order) sizes.push_back(std::abs(first.values[i]));
   const Index far = rank_within(sizes, droppable);
-  const ConstView<Complex> near = all.columns(far, all.cols() - far);
-  rest = Dense(all.columns(0, far));
-  if (near.empty() || z.empty()) return Dense(near);
-  // The compression misses what h takes into z.
-  const Reflectors<Complex> leaking =
-      next_block<Complex>(inner(near, product(h, z)), droppable, near.cols()).q;
-  rest = beside(rest, product(near, leaking.columns(leaking.count())));
-  return beyond(leaking, near);
+  const Dense all = columns_of<Complex>(first.vectors, order);
+  std::array<Dense, 2> parts{Dense(all.columns(far, n - far)), Dense(all.columns(0, far))};
+  if (far == 0 || far == n) return parts;
+
+  // A vector near the crossing is mixed into the first part by eps over its distance. The second
+  // distance shows that, and a small rotation undoes it.
+  const HermitianEigen second = hermitian_eigen(inner(parts[0], product(distances[1], parts[0])));
+  const Dense on_first = product(parts[0], second.vectors);
+  const Dense angles = inner(parts[1], product(distances[1], on_first));
+  for_each_entry(angles, [&](Index j, Index i) {
+    angles(j, i) *= second.values[i] / (abs2(second.values[i]) + abs2(sizes[j]));
+  });
+  parts[0] = combine<Complex>(1.0, on_first, 1.0, product(parts[1], angles));
+  add_product(-1.0, Op::kPlain, on_first, Op::kAdjoint, angles, parts[1]);
+  return parts;
 }
 
 // A part's basis in the order that makes its matrix a band of this width.
@@ -44,18 +65,16 @@ struct Chain {
 };
 
 std::optional<Chain> chain_of(ConstView<Complex> a, const AffineMap& line, ConstView<Complex> part,
-                              ConstView<Complex> first, Tolerance tolerance,
-                              const Context& context) {
+                              ConstView<Complex> z, Tolerance tolerance, const Context& context) {
   const Index m = part.cols();
   if (m == 0) return Chain{Dense(part)};
-  const Dense coupling = inner(part, beside(product(a, first), inner(a, first)));
-  const Reflectors<Complex> start = next_block<Complex>(coupling, abs2(tolerance.aim / 2), m).q;
+  const Reflectors<Complex> start = next_block<Complex>(inner(part, z), abs2(kRounding), m).q;
   // The place along the line. For a real matrix on a vertical line it is imaginary, and i times it
   // keeps the basis real.
   const Dense own = inner(part, product(a, part));
   const AffineMap along{line.alpha, -line.beta};
-  TiledMatrix<Complex> work(m);
-  work.load(along.linear<Complex>(Op::kPlain, own, adjoint(own)), 1, 0, context);
+  const auto work = std::make_shared<TiledMatrix<Complex>>(m);
+  work->load(along.linear<Complex>(Op::kPlain, own, adjoint(own)), 0, 1, 0, context);
   Dropped dropped(m, tolerance);
   Similarity<Complex> similarity(work, dropped, context);
   const Curve imaginary_axis{BLOCKTRI_CLASS_LINE, {0, 0, 0, 1, 0, 0}};
@@ -66,18 +85,12 @@ std::optional<Chain> chain_of(ConstView<Complex> a, const AffineMap& line, Const
                std::max<Index>(start.count(), 1)};
 }
 
-Dense conjugated(ConstView<Complex> a) {
-  Dense b(a);
-  for_each_entry(b, [&](Index i, Index j) { b(i, j) = conj(b(i, j)); });
-  return b;
-}
-
-// Writes the chains' blocks in turn, after the first `used` columns of u. Of `mirrored` chains,
+// Writes the chains' blocks in turn into u. Of `mirrored` chains,
 // which are each other's conjugates, it takes the real and the imaginary part.
 template <class S>
-void interleave(const std::array<Chain, 2>& chains, bool mirrored, View<S> u, Index used,
+void interleave(const std::array<Chain, 2>& chains, bool mirrored, View<S> u,
                 Partition& partition) {
-  for (Index step = 0; used < u.cols(); ++step) {
+  for (Index step = 0, used = 0; used < u.cols(); ++step) {
     const Index before = used;
     for (const int side : {0, 1}) {
       const Chain& chain = chains[side];
@@ -99,42 +112,27 @@ Attempt<S> two_lines_route(ConstView<S> a, const std::array<AffineMap, 2>& lines
   const Dense wide(a);
   const Dense start(z);
   const bool mirrored = !kIsComplex<S> && lines[0].alpha.imag() != 0;
-  Dense rest = beyond(qr(start).q, identity<Complex>(n, n));
-  std::array<Dense, 2> parts;
+  std::array<Dense, 2> distances;
   for (const int side : {0, 1}) {
-    context.report("split", ratio(side, 2));
-    if (mirrored && side == 1) {
-      parts[1] = conjugated(parts[0]);
-      break;
-    }
-    const Dense distance = lines[side].template linear<Complex>(Op::kPlain, wide, adjoint(wide));
-    add_to_diagonal(distance, lines[side].gamma);
-    parts[side] = take_null_space(distance, start, rest, abs2(tolerance.aim / 2));
+    distances[side] = lines[side].template linear<Complex>(Op::kPlain, wide, adjoint(wide));
+    add_to_diagonal(distances[side], lines[side].gamma);
   }
-  const Index width = n - parts[0].cols() - parts[1].cols();
-  if (width < z.cols()) return {};
-
-  // The first block is z, and then whatever else neither part holds.
-  Matrix<S> u(n, n);
-  Partition partition;
-  interleave<S>({Chain{parts[0]}, Chain{parts[1]}}, mirrored, u, width, partition);
-  copy(z, u.columns(width - z.cols(), z.cols()));
-  const Matrix<S> others = identity<S>(n, n);
-  qr<S>(u.columns(width - z.cols(), n - width + z.cols()))
-      .q.apply(Op::kPlain, others.columns(n - width + z.cols(), width - z.cols()));
-  copy(beside(z, others.columns(n - width + z.cols(), width - z.cols())), u.columns(0, width));
+  for (const int side : {0, 1}) restore(distances[side], distances[1 - side], start);
+  context.report("split", 0);
+  const std::array<Dense, 2> parts = split_space(distances, abs2(tolerance.limit / 2));
+  if (mirrored && parts[0].cols() != parts[1].cols()) return {};
 
   std::array<Chain, 2> chains;
   for (const int side : {0, 1}) {
-    std::optional<Chain> chain = mirrored && side == 1
-                                     ? chains[0]
-                                     : chain_of(wide, lines[side], parts[side],
-                                                Dense(u.columns(0, width)), tolerance, context);
+    std::optional<Chain> chain =
+        mirrored && side == 1 ? chains[0]
+                              : chain_of(wide, lines[side], parts[side], start, tolerance, context);
     if (!chain) return {};
     chains[side] = std::move(*chain);
   }
-  partition.sizes.assign(width > 0 ? 1 : 0, width);
-  interleave<S>(chains, mirrored, u, width, partition);
+  Matrix<S> u(n, n);
+  Partition partition;
+  interleave<S>(chains, mirrored, u, partition);
   u = orthonormalize(u);
 
   const Matrix<S> t = inner(u, product(a, u));

@@ -1,9 +1,8 @@
 // A normal matrix with its spectrum on two lines, plus a term within z.
 //
-// Apart from a first block of twice z's width, the space splits into one part for each line, on
-// which the distance from that line vanishes. The two parts are not coupled, and each is Hermitian
-// after a rotation. They are reduced one by one, and their blocks are interleaved. O(n^3), with an
-// explicit U.
+// The space splits into an invariant subspace of the normal part for each line. On each, that part
+// is Hermitian after a rotation, and is reduced from z's share of it. The two sets of blocks are
+// then interleaved, and only the first block couples them. O(n^3), with an explicit U.
 #pragma once
 
 #include "reduce/routes.hpp"

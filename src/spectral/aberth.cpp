@@ -1,5 +1,6 @@
 #include "spectral/aberth.hpp"
 
+#include <atomic>
 #include <numeric>
 
 namespace bt {
@@ -14,8 +15,12 @@ constexpr Index kMostCorrections = 50;
 // whole is steered to the second, after which one step with pivoting is usually the last.
 constexpr double kStartReach = 0.1;
 constexpr double kSteeredReach = 3e-3;
-// What takes longer is a cluster, or has lost too many digits without pivoting.
-constexpr Index kMostSteering = 12;
+// Iterations without pivoting. What takes longer is a cluster, and needs all the digits.
+constexpr Index kMostSteering = 6;
+// Values this much closer than even spacing would put them form a cluster. Where more than the
+// second number's share do, steering would only scatter the starts.
+constexpr double kClustered = 100;
+constexpr double kMostClustered = 0.125;
 // The recursion ends at this order, where the diagonal is the start.
 constexpr Index kLeaf = 8;
 // T's norm is below 2. A point beyond the first radius is brought back to the second.
@@ -41,6 +46,7 @@ class Determinant : public Equation {
 
   void evaluate(std::span<const Point> points, Correction* corrections) override {
     const Index count = std::ssize(points);
+    steers_ = steers_ && ++iterations_ <= kMostSteering;
     const Index size = kPack * std::clamp<Index>(kRowsInTask / rows_.n, 1, kPack);
     context_.parallel(divide_up(count, size), [&](Index task, Index worker) {
       for (Index first = task * size; first < std::min(count, (task + 1) * size); first += kPack) {
@@ -67,13 +73,15 @@ class Determinant : public Equation {
  private:
   kernels::BandRows rows_;
   bool steers_;
+  Index iterations_ = 0;
   double noise_;
   const Context& context_;
   Buffer<kernels::Lanes> scratch_;
 };
 
-// Starting points for all of the band, from its parts, level by level.
-std::vector<Point> start_from_halves(const Band& band, Scales scales, Index& steps,
+// Starting points for all of the band, from its parts, level by level. Clears `steers` at the sight
+// of clusters.
+std::vector<Point> start_from_halves(const Band& band, Scales scales, bool& steers, Index& steps,
                                      const Context& context) {
   const Index n = band.order();
   Index parts = 1;
@@ -94,15 +102,21 @@ std::vector<Point> start_from_halves(const Band& band, Scales scales, Index& ste
     // Many small parts are shared among the threads; few large ones share the threads.
     const bool many = parts >= 4 * context.threads;
     std::vector<Index> counts(parts);
+    std::atomic<Index> clustered = 0;
     context.parallel_if(many, parts, [&](Index part, Index) {
       const Range range{n * part / parts, n * (part + 1) / parts - n * part / parts};
-      Determinant half(band, range, scales.noise, true, many ? serial : context);
+      Determinant half(band, range, scales.noise, steers, many ? serial : context);
       Aberth iteration({z.begin() + range.first, z.begin() + range.end()}, many ? serial : context);
       iteration.run(half, rules, iteration.everything());
       std::ranges::copy(iteration.points(), z.begin() + range.first);
       counts[part] = iteration.steps();
+      clustered += std::ranges::count_if(iteration.everything(), [&](Index i) {
+        return iteration.state(i).nearness * scales.typical >
+               kClustered * static_cast<double>(range.size);
+      });
     });
     steps = std::accumulate(counts.begin(), counts.end(), steps);
+    steers = steers && ratio(clustered, n) <= kMostClustered;
   }
   return z;
 }
@@ -125,14 +139,16 @@ std::optional<Approximations> aberth_eigenvalues(const Band& band, Index& steps,
   const Scales scales{2 * kEps * rows.back(), rows[n / 2]};
   Determinant whole(band, {0, n}, scales.noise, false, context);
   Determinant steering(band, {0, n}, scales.noise, true, context);
-  Aberth iteration(start_from_halves(band, scales, steps, context), context);
-  iteration.run(steering,
-                {.most_iterations = kMostSteering,
-                 .most_corrections = kMostCorrections / 3,
-                 .stage = "eigenvalues",
-                 .rough_reach = kSteeredReach,
-                 .restart_radius = scales.typical},
-                iteration.everything());
+  bool steers = true;
+  Aberth iteration(start_from_halves(band, scales, steers, steps, context), context);
+  if (steers)
+    iteration.run(steering,
+                  {.most_iterations = kMostSteering,
+                   .most_corrections = kMostCorrections / 3,
+                   .stage = "eigenvalues",
+                   .rough_reach = kSteeredReach,
+                   .restart_radius = scales.typical},
+                  iteration.everything());
   const bool counted = iteration.find_all(whole, {.most_iterations = kMostIterations,
                                                   .most_corrections = kMostCorrections,
                                                   .stage = "eigenvalues",

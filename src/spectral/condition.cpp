@@ -32,21 +32,19 @@ struct Doubt {
   double nearness;
 };
 
-bool correct(const Form& form, std::span<const Doubt> doubts, std::vector<Complex>& values,
-             const Context& context) {
-  const Original& a = form.original.value();
-  const Index n = a.order();
+bool correct(const Form& form, const Reference& a, std::span<const Doubt> doubts,
+             std::vector<Complex>& values, const Context& context) {
+  const Index n = form.t.order();
   const Index count = std::ssize(doubts);
   std::vector<Complex> z(count);
   std::ranges::transform(doubts, z.begin(), [&](const Doubt& d) { return values[d.index]; });
   const Vectors found = inverse_iteration(form, form.all(), z, true, context);
   if (found.first_failure >= 0) return false;
-  const Matrix<Complex> both =
-      form.basis().apply(Op::kPlain, beside(found.right, found.left), context);
+  const Matrix<Complex> both = a.u.apply(Op::kPlain, beside(found.right, found.left), context);
   const ConstView<Complex> x = both.columns(0, count);
   const ConstView<Complex> y = both.columns(count, count);
-  const Matrix<Complex> right = a.times(Op::kPlain, x, form.scaling.exponent);
-  const Matrix<Complex> left = a.times(Op::kAdjoint, y, form.scaling.exponent);
+  const Matrix<Complex> right = a.times(Op::kPlain, x);
+  const Matrix<Complex> left = a.times(Op::kAdjoint, y);
   for (Index j = 0; j < count; ++j) {
     add(-z[j], x.columns(j, 1), right.columns(j, 1));
     add(-conj(z[j]), y.columns(j, 1), left.columns(j, 1));
@@ -56,11 +54,11 @@ bool correct(const Form& form, std::span<const Doubt> doubts, std::vector<Comple
                              doubts[j].nearness / std::abs(overlap);
     // No method gets below the rounding of the entries that the vectors reach.
     if (!(left_over <= kForwardError * std::abs(better)) &&
-        !(left_over <= kEps * a.moduli_between(y.col(j), x.col(j), form.scaling.exponent)))
+        !(left_over <= kEps * a.moduli_between(y.col(j), x.col(j))))
       return false;
-    if (a.is_real() && z[j].imag() == 0) better.imag(0);
+    if (form.t.is_real() && z[j].imag() == 0) better.imag(0);
     values[doubts[j].index] = better;
-    if (a.is_real() && z[j].imag() > 0) values[doubts[j].index + 1] = conj(better);
+    if (form.t.is_real() && z[j].imag() > 0) values[doubts[j].index + 1] = conj(better);
   }
   return true;
 }
@@ -103,6 +101,17 @@ double eigenvalue_noise(const Form& form) {
 }
 
 bool agree_with_original(const Form& form, std::vector<Complex>& values, const Context& context) {
+  const Original& a = form.original.value();
+  const int exponent = form.scaling.exponent;
+  return agree_with(
+      form,
+      {form.basis(), [&](Op op, ConstView<Complex> x) { return a.times(op, x, exponent); },
+       [&](const Complex* y, const Complex* x) { return a.moduli_between(y, x, exponent); }},
+      values, context);
+}
+
+bool agree_with(const Form& form, const Reference& a, std::vector<Complex>& values,
+                const Context& context) {
   const std::vector<double> conditions = conditions_of(form, values, context);
   const double noise = eigenvalue_noise(form);
   std::vector<Doubt> doubts;
@@ -117,7 +126,7 @@ bool agree_with_original(const Form& form, std::vector<Complex>& values, const C
   const std::size_t batch = form.route == BLOCKTRI_ROUTE_CHASE ? kCompactBatch : kDenseBatch;
   for (std::size_t first = 0; first < doubts.size(); first += batch) {
     const std::size_t count = std::min(batch, doubts.size() - first);
-    if (!correct(form, std::span(doubts).subspan(first, count), values, context)) return false;
+    if (!correct(form, a, std::span(doubts).subspan(first, count), values, context)) return false;
   }
   // Values that are corrected one by one must still belong to one matrix.
   return std::abs(std::reduce(values.begin(), values.end()) - sum) <=

@@ -24,8 +24,17 @@ std::vector<double> conditions_of(const Form& form, std::span<const Complex> val
 // How far, in the units of T, the reduction may have moved a well-conditioned eigenvalue.
 double eigenvalue_noise(const Form& form);
 
-// Corrects T's eigenvalues against the A that the form keeps. Returns whether each is then as
-// accurate as the promise asks.
+// A itself, in the units of T, and the U that leads to it.
+struct Reference {
+  const Basis& u;
+  std::function<Matrix<Complex>(Op, ConstView<Complex>)> times;
+  std::function<double(const Complex* y, const Complex* x)> moduli_between;  // |y|^T |A| |x|
+};
+
+// Corrects T's eigenvalues against A. Returns whether each is then as accurate as the promise asks.
+bool agree_with(const Form& form, const Reference& a, std::vector<Complex>& values,
+                const Context& context);
+// With the A that the form keeps.
 bool agree_with_original(const Form& form, std::vector<Complex>& values, const Context& context);
 
 // At most `count` of the values: those nearest to others, the smallest, and some from all over.

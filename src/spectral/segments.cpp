@@ -23,6 +23,7 @@ std::vector<int> methods_for(const Form& form, Range segment, int asked) {
   if (asked == BLOCKTRI_METHOD_AUTO) {
     if (line && costs::structured_qr_pays(segment.size, kl, segment.first >= form.corner))
       return {BLOCKTRI_METHOD_QR};
+    if (form.lean && !line && kl <= kernels::kMostRows) return {BLOCKTRI_METHOD_ABERTH};
     const bool narrow = costs::band_is_narrow(segment.size, kl, ku);
     if (form.structure.matrix_class == BLOCKTRI_CLASS_CIRCLE &&
         costs::inversion_pays(segment.size, std::max(kl, ku), form.t.is_real()))

@@ -40,20 +40,18 @@ Grading judge(const std::vector<double>& rows, const std::vector<double>& cols, 
 }  // namespace
 
 template <class S>
-Grading grading_of(ConstView<S> a, int exponent, double norm) {
-  const Index n = a.rows();
+Lengths lengths_of(ConstView<S> a, Index n, int exponent, double norm) {
   const double factor = scale2(1.0, -exponent);
   const double least = abs2(kNegligible * norm / static_cast<double>(n + 1));
-  std::vector<double> rows(n);
-  std::vector<double> cols(n);
-  std::vector<double> empty_in_row(n);
-  double emptiest = 0;
-  for (Index j = 0; j < n; ++j) {
+  Lengths found{Matrix<double>(a.rows(), 2), Matrix<double>(a.cols(), 2)};
+  double* rows = found.rows.col(0);
+  double* empty_in_row = found.rows.col(1);
+  for (Index j = 0; j < a.cols(); ++j) {
     const S* column = a.col(j);
     double squares = 0;
     double empty = 0;
 #pragma omp simd reduction(+ : squares, empty)
-    for (Index i = 0; i < n; ++i) {
+    for (Index i = 0; i < a.rows(); ++i) {
       const double square = abs2(factor * column[i]);
       const double is_empty = square <= least ? 1 : 0;
       rows[i] += square;
@@ -61,11 +59,19 @@ Grading grading_of(ConstView<S> a, int exponent, double norm) {
       squares += square;
       empty += is_empty;
     }
-    cols[j] = squares;
-    emptiest = std::max(emptiest, empty);
+    found.columns(j, 0) = squares;
+    found.columns(j, 1) = empty;
   }
-  for (const double empty : empty_in_row) emptiest = std::max(emptiest, empty);
-  return judge(rows, cols, emptiest <= kEmptyShare * static_cast<double>(n));
+  return found;
+}
+
+Grading grading_of(const Lengths& lengths) {
+  const Index n = lengths.rows.rows();
+  const double emptiest = std::max(largest_part(lengths.rows.columns(1, 1)),
+                                   largest_part(lengths.columns.columns(1, 1)));
+  return judge({lengths.rows.col(0), lengths.rows.col(0) + n},
+               {lengths.columns.col(0), lengths.columns.col(0) + n},
+               emptiest <= kEmptyShare * static_cast<double>(n));
 }
 
 Grading grading_of(const Original& a) {
@@ -95,7 +101,7 @@ Grading grading_of(const Original& a) {
   return judge(rows, cols, full_rows && full_cols);
 }
 
-template Grading grading_of(ConstView<double>, int, double);
-template Grading grading_of(ConstView<Complex>, int, double);
+template Lengths lengths_of(ConstView<double>, Index, int, double);
+template Lengths lengths_of(ConstView<Complex>, Index, int, double);
 
 }  // namespace bt

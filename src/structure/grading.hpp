@@ -18,9 +18,21 @@ struct Grading {
   bool is_plain() const { return full && even; }
 };
 
-// 2^-exponent a has the given norm.
+// For each row and each column: its squared length, and how many of its entries are negligible.
+struct Lengths {
+  Matrix<double> rows;
+  Matrix<double> columns;
+};
+
+// For a part of a matrix A of order n, where 2^-exponent A has the given norm.
 template <class S>
-Grading grading_of(ConstView<S> a, int exponent, double norm);
+Lengths lengths_of(ConstView<S> a, Index n, int exponent, double norm);
+Grading grading_of(const Lengths& lengths);
+
+template <class S>
+Grading grading_of(ConstView<S> a, int exponent, double norm) {
+  return grading_of(lengths_of(a, a.rows(), exponent, norm));
+}
 // In O(entries + n k^2), for entries of at most about 1.
 Grading grading_of(const Original& a);
 

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "linalg/product.hpp"
-#include "linalg/tiled.hpp"
+#include "linalg/store.hpp"
 #include "linalg/tolerance.hpp"
 
 namespace bt {

@@ -1,7 +1,9 @@
 #include "bench/jobs.hpp"
 
 #include <cblas.h>
+#include <sched.h>
 
+#include <filesystem>
 #include <map>
 #include <optional>
 
@@ -9,16 +11,17 @@
 #include "bench/timing.hpp"
 #include "support/families.hpp"
 #include "support/ratios.hpp"
+#include "support/truth.hpp"
 
 namespace test {
 namespace {
 
 // Q diag(d) Q^H + X Y^H. Q is Haar up to n = 2000, and beyond that a reflection in 64 directions.
 Dense make_matrix(const Input& input) {
-  Random random(1, input.kind == "symmetric");
+  Random random(1, input.kind == "symmetric" || input.kind == "real");
   const Index n = input.n;
   if (awkward_matrices().contains(input.kind)) return awkward_matrices().at(input.kind)(n, random);
-  if (input.kind == "random") return random.matrix(n, n);
+  if (input.kind == "random" || input.kind == "real") return random.matrix(n, n);
   const Dense d =
       diagonal(family(input.kind == "unitary" ? "unitary" : "hermitian").spectrum(n, random));
   const Dense term = outer(random.matrix(n, input.k), random.matrix(n, input.k));
@@ -111,6 +114,19 @@ Timing in_turns(Timing (*job)(const Input&), const Input& input) {
   return best;
 }
 
+Timing beside_hermitian(const Input& input,
+                        int (*tridiagonalize)(int, Complex*, double*, double*, Complex*)) {
+  const Dense& a = matrix(input);
+  Timing timing =
+      time_ours(input, [&](const Options& options) { blocktri::reduce(a.view(), options); });
+  Real parts(input.n, 2);
+  Values tau(input.n);
+  timing.peer = time_lapack(plus(a, adjoint(a)), [&](int n, Complex* work) {
+    return tridiagonalize(n, work, &parts(0, 0), &parts(0, 1), tau.data());
+  });
+  return timing;
+}
+
 struct Diagonal {
   Values d;
   Dense x;
@@ -142,17 +158,57 @@ struct Diagonal {
 }  // namespace
 
 double zgemm_gflops() {
-  static const double kRate = [] {
-    constexpr int kN = 2000;
-    const Dense a = Random(1).matrix(kN, kN + 2);
-    Dense c(kN, kN);
-    const Complex one = 1;
-    return 8e-9 * kN * kN * kN / best_time([&] {
-             cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, kN, kN, kN, &one, a.data(), kN,
-                         a.data(), kN, &one, c.data(), kN);
-           });
-  }();
-  return kRate;
+  constexpr int kN = 2000;
+  const Dense a = Random(1).matrix(kN, kN + 2);
+  Dense c(kN, kN);
+  const Complex one = 1;
+  return 8e-9 * kN * kN * kN / best_time([&] {
+           cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, kN, kN, kN, &one, a.data(), kN,
+                       a.data(), kN, &one, c.data(), kN);
+         });
+}
+
+Timing beside_hetrd(const Input& input) {
+  return beside_hermitian(input, [](int n, Complex* a, double* d, double* e, Complex* tau) {
+    return LAPACKE_zhetrd(LAPACK_COL_MAJOR, 'L', n, a, n, d, e, tau);
+  });
+}
+
+// LAPACKE does not wrap it.
+Timing beside_two_stages(const Input& input) {
+  return beside_hermitian(input, [](int n, Complex* a, double* d, double* e, Complex* tau) {
+    int info = 0;
+    Values second(1);
+    Values work(1);
+    for (const bool query : {true, false}) {
+      const int second_size = query ? -1 : static_cast<int>(second[0].real());
+      const int work_size = query ? -1 : static_cast<int>(work[0].real());
+      second.resize(second_size + n + 2);
+      work.resize(work_size + n + 2);
+      LAPACK_zhetrd_2stage("N", "L", &n, a, &n, d, e, tau, second.data(), &second_size, work.data(),
+                           &work_size, &info);
+    }
+    return info;
+  });
+}
+
+Timing crowded(const Input& input) {
+  const auto confine = [](const cpu_set_t& cores) {
+    for (const auto& task : std::filesystem::directory_iterator("/proc/self/task"))
+      sched_setaffinity(std::stoi(task.path().filename()), sizeof cores, &cores);
+  };
+  const auto seconds = [&] { return best_time([&] { driver_eigen(matrix(input)); }); };
+  cpu_set_t all;
+  cpu_set_t one;
+  sched_getaffinity(0, sizeof all, &all);
+  CPU_ZERO(&one);
+  CPU_SET(sched_getcpu(), &one);
+  // The core is taken away after the library has counted its threads.
+  const double roomy = seconds();
+  confine(one);
+  const double tight = seconds();
+  confine(all);
+  return {tight, roomy};
 }
 
 Timing reduction(const Input& input) {

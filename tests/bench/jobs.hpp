@@ -42,6 +42,22 @@ Timing sparse_companion(const Input& input);  // blocktri_dgeev, against dgeev
 Timing unstructured(const Input& input);      // as `blocktri eig` calls the library, against geev
 Timing unstructured_response(const Input& input);  // 2000 shifts; the peer is the order 2n
 
+// `kind` may also be "disc", for a diagonal on no curve.
+Timing secular(const Input& input);         // against zgeev
+Timing huge_secular(const Input& input);    // against zgeev at order 3000
+Timing sweep_step(const Input& input);      // against a cold solve
+Timing beside_mpsolve(const Input& input);  // on the same secular equation
+Timing first_structure(
+    const Input& input);  // with its set-up, against dgeev on the first-order form
+Timing structure_step(const Input& input);  // one more gain of a sweep, against the same
+
+// The reduction, against LAPACK's on the Hermitian part alone.
+Timing beside_hetrd(const Input& input);
+Timing beside_two_stages(const Input& input);
+// blocktri_dgeev with all threads on one core. The peer has all cores.
+Timing crowded(const Input& input);
+
+// Measured at each call, since a machine's speed drifts.
 double zgemm_gflops();
 
 }  // namespace test

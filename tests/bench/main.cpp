@@ -1,6 +1,6 @@
-// Times blocktri beside LAPACK in one process. The groups are headline (the default), form, driver,
-// awkward, everyday, order and rank; choose with --benchmark_filter. A last argument names a folder
-// for the plots.
+// Times blocktri beside LAPACK in one process. The groups are headline (the default), harder,
+// model, form, driver, awkward, everyday, order and rank; choose with --benchmark_filter. A last
+// argument names a folder for the plots.
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
 #include <fmt/format.h>
@@ -77,6 +77,17 @@ void add_drivers(bool vectors) {
   }
 }
 
+void add_models() {
+  for (const Index k : {1, 8, 32}) add("model", "eigenvalues", secular, {"disc", 4000, k});
+  for (const char* kind : {"hermitian", "unitary", "disc"}) {
+    for (const Index n : {100000, 1000000}) add("model", "huge", huge_secular, {kind, n});
+  }
+  for (const Index k : {1, 8}) add("model", "step", sweep_step, {"disc", 4000, k});
+  add("model", "mpsolve", beside_mpsolve, {"disc", 4000});
+  add("model", "structure", first_structure, {"chain", 2000, 3});
+  add("model", "structure-step", structure_step, {"chain", 2000, 3});
+}
+
 void add_all() {
   constexpr std::array<const char*, 2> kKinds{"hermitian", "unitary"};
   for (const char* kind : kKinds) {
@@ -85,6 +96,13 @@ void add_all() {
     add("headline", "eigenvectors", eigenvectors, {kind});
     add("headline", "diagonal", diagonal_eigenvalues, {kind, 4000});
   }
+  for (const char* kind : kKinds) add("harder", "reduce", reduction, {kind, 4000});
+  for (const Index k : {4, 8}) add("harder", "eigenvalues", eigenvalues, {"unitary", 2000, k});
+  add("harder", "eigenvalues", eigenvalues, {"hermitian", 2000, 16});
+  add("harder", "zhetrd", beside_hetrd, {"hermitian"});
+  add("harder", "zhetrd_2stage", beside_two_stages, {"hermitian"});
+  for (const char* kind : {"symmetric", "real"}) add("harder", "one-core", crowded, {kind, 600});
+  add_models();
   add("headline", "response", response, {"hermitian"});
   add("headline", "eigenvalues", eigenvalues, {"symmetric"});
   add("headline", "roots", polynomial_roots, {"random"});
@@ -155,6 +173,13 @@ int main(int argc, char** argv) {
   const std::string setting = fmt::format("blocktri on {}, OpenBLAS on {}", blocktri_simd_target(),
                                           corename != nullptr ? corename() : "none");
   fmt::print("{}; zgemm runs at {:.0f} Gflop/s\n", setting, test::zgemm_gflops());
+  const bool wide = setting.ends_with("SkylakeX") || setting.ends_with("Cooperlake") ||
+                    setting.ends_with("SapphireRapids");
+  if (wide != (std::string(blocktri_simd_target()) == "AVX512")) {
+    fmt::print(
+        "The two sides differ in their SIMD width: set OPENBLAS_CORETYPE, as ./dev bench does.\n");
+    return 1;
+  }
   test::add_all();
   const std::string filter = benchmark::GetBenchmarkFilter();
   benchmark::RunSpecifiedBenchmarks(filter.empty() ? "headline" : filter);

@@ -12,14 +12,14 @@ void require(bool holds) {
   if (!holds) throw std::runtime_error("the result is wrong");
 }
 
-// The best of at least three runs, or of fewer if they take many seconds. `prepare` is not timed.
+// The best of at least five runs, or of fewer if they take many seconds. `prepare` is not timed.
 double best_time(const Call& call, const Call& prepare) {
   using Clock = std::chrono::steady_clock;
   // Lets the other side's idle threads stop spinning.
   std::this_thread::sleep_for(std::chrono::milliseconds(200));
   double best = INFINITY;
   double total = 0;
-  for (int run = 0; (run < 3 && total < 8) || total < 0.4; ++run) {
+  for (int run = 0; (run < 5 && total < 8) || total < 0.4; ++run) {
     prepare();
     const Clock::time_point start = Clock::now();
     call();

@@ -46,12 +46,15 @@ def test_mat_version_7_3(rng):
         file["A"] = a.T
         file["S/data"], file["S/ir"], file["S/jc"] = sparse.data, np.uint64(sparse.indices), np.uint64(sparse.indptr)
         file["S"].attrs["MATLAB_sparse"] = np.uint64(5)
+        file["Z"] = a.T
+        file["Z"].attrs["MATLAB_class"] = np.bytes_("double")
         for name in "AS":
             file[name].attrs.create("MATLAB_class", b"double", dtype="S7")
     with open("a.mat", "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     assert_reads("a.mat", a)
     assert_reads("a.mat:S", a)
+    assert_reads("a.mat:Z", a)
 
 
 def test_archives(rng):

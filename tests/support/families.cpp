@@ -12,7 +12,7 @@ constexpr int kConic = BLOCKTRI_CLASS_CONIC;
 Complex turn(double angle) { return std::polar(1.0, angle); }
 double among(Index pick, Index count) { return static_cast<double>(pick % count); }
 
-constexpr std::array<Family, 15> kFamilies{{
+constexpr std::array<Family, 17> kFamilies{{
     {"hermitian", kLine, [](double t, Index) { return Complex(t); }},
     {"line", kLine, [](double t, Index) { return Complex(3, 1) + turn(0.7) * t * t * t; }},
     {"line clusters", kLine, [](double t, Index pick) { return kI * (among(pick, 4) + 1e-9 * t); }},
@@ -36,9 +36,14 @@ constexpr std::array<Family, 15> kFamilies{{
      [](double t, Index pick) {
        return Complex((2 * among(pick, 2) - 1) * std::cosh(t), std::sinh(t));
      }},
-    {"crossing lines", kConic, [](double t, Index pick) { return t * turn(among(pick, 2)); }, true},
-    {"parallel lines", kConic, [](double t, Index pick) { return Complex(t, among(pick, 2)); },
-     true},
+    {"crossing lines", kConic, [](double t, Index pick) { return t * turn(among(pick, 2)); }},
+    {"parallel lines", kConic, [](double t, Index pick) { return Complex(t, among(pick, 2)); }},
+    {"hyperbola arc", kConic, [](double t, Index) { return Complex(std::cosh(t), std::sinh(t)); }},
+    {"hyperbola clusters", kConic,
+     [](double t, Index pick) {
+       return Complex(std::cosh(among(pick, 6) / 3 + 1e-7 * t),
+                      std::sinh(among(pick, 6) / 3 + 1e-7 * t));
+     }},
 }};
 
 // Moduli from 1 down to eps: evenly (0), geometrically (1), clustered (2) or at random (3).

@@ -11,7 +11,6 @@ struct Family {
   const char* name;
   int matrix_class;
   Complex (*point)(double t, Index pick);  // of the normal part's spectrum, for t in [-1, 1]
-  bool may_grow = false;                   // rounding defeats the theorem's bound
 
   Index bound(Index k) const;
   Values spectrum(Index n, Random& random) const;

@@ -1,7 +1,7 @@
-# Written by capi/generate.py from blocktri.h, which has the contracts. Do not edit.
+# Written by capi/generate.py from the C header, which has the contracts. Do not edit.
 
 const BLOCKTRI_VERSION_MAJOR = 0
-const BLOCKTRI_VERSION_MINOR = 1
+const BLOCKTRI_VERSION_MINOR = 2
 const BLOCKTRI_VERSION_PATCH = 0
 const BLOCKTRI_OK = 0
 const BLOCKTRI_BAD_ARGUMENT = 1

@@ -1,10 +1,10 @@
-"""Written by capi/generate.py from blocktri.h, which has the contracts. Do not edit."""
+"""Written by capi/generate.py from the C header, which has the contracts. Do not edit."""
 
 from ctypes import CFUNCTYPE, Structure, c_char, c_char_p, c_double, c_int, c_int64, c_void_p
 from typing import Any
 
 BLOCKTRI_VERSION_MAJOR = 0
-BLOCKTRI_VERSION_MINOR = 1
+BLOCKTRI_VERSION_MINOR = 2
 BLOCKTRI_VERSION_PATCH = 0
 BLOCKTRI_OK = 0
 BLOCKTRI_BAD_ARGUMENT = 1

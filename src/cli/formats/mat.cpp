@@ -159,6 +159,25 @@ Variable describe(const Mat& file, const matvar_t& top, const matvar_t& info, in
           }};
 }
 
+// matio 1.5 does not know the class of a version 7.3 array whose name for it has no closing zero,
+// as hdf5storage and h5py write it. HDF5 can still convert the numbers.
+Variable without_class(const Mat& file, const std::shared_ptr<matvar_t>& info) {
+  info->class_type = MAT_C_DOUBLE;
+  info->data_type = MAT_T_DOUBLE;
+  info->data_size = sizeof(double);
+  Variable variable = describe(file, *info, *info, -1, info->name);
+  if (variable.rows < 0) return variable;
+  variable.load = [file, info, rows = variable.rows, cols = variable.cols](
+                      const ReadOptions& options, Notes&) {
+    check_size(rows, cols, 0, options);
+    listen();
+    require_whole(info->data != nullptr ||
+                  (Mat_VarReadDataAll(file.get(), info.get()) == 0 && !complained));
+    return array_of(*info);
+  };
+  return variable;
+}
+
 // matio takes a file that ends inside a variable of version 5 for whole.
 void require_complete(const std::string& path) {
   constexpr std::streamoff kHeader = 128;
@@ -213,8 +232,12 @@ Variables open_mat(const std::string& path) {
   const Mat file(opened, Mat_Close);
   if (Mat_GetVersion(opened) == MAT_FT_MAT5) require_complete(path);
   Variables variables;
-  while (const MatVariable info{Mat_VarReadNextInfo(opened), Mat_VarFree}) {
+  while (MatVariable info{Mat_VarReadNextInfo(opened), Mat_VarFree}) {
     if (info->name == nullptr) continue;
+    if (info->class_type == MAT_C_EMPTY && Mat_GetVersion(opened) == MAT_FT_MAT73) {
+      variables.push_back(without_class(file, std::move(info)));
+      continue;
+    }
     const bool one_struct = info->class_type == MAT_C_STRUCT && info->rank == 2 &&
                             info->dims != nullptr && info->dims[0] * info->dims[1] == 1 &&
                             info->data != nullptr;

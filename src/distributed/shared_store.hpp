@@ -1,0 +1,34 @@
+// The working copy on a grid. Each rank holds whole columns, in strips that are dealt round, so the
+// caller's grid and block sizes do not matter and the work stays even to the last step. Each sweeps
+// its own with the serial kernel, and the thin results are summed.
+#pragma once
+
+#include "distributed/spread.hpp"
+#include "linalg/tiled.hpp"
+
+namespace bt::distributed {
+
+template <class S>
+class SharedStore final : public Store<S> {
+ public:
+  // Holds factor * a - shift * I.
+  SharedStore(const Spread<S>& a, double factor, S shift, const Grid& grid, const Context& context);
+
+  Index order() const override { return own_.order(); }
+  Matrix<S> block(Index row, Index col, Index rows, Index cols) const override;
+  void set_column(Index row, Index col, const S* entries) override {
+    own_.set_column(row, col, entries);
+  }
+  Products<S> sweep(const Update<S>& update, ConstView<S> v, Mirror<S> mirror, View<S> rows,
+                    const Context& context) override;
+  double symmetrize(Index first, S omega, S shift, const Context& context) override;
+
+ private:
+  // The columns that a rank moves at a time: whole strips, and a small part of its share.
+  Index panel() const;
+
+  Grid grid_;
+  TiledMatrix<S> own_;
+};
+
+}  // namespace bt::distributed

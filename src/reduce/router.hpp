@@ -1,0 +1,58 @@
+// Finds the structure, then tries the routes from the best down. It sees A only through a Store.
+#pragma once
+
+#include "reduce/routes.hpp"
+
+namespace bt {
+
+// What to drop freely: the aim, raised to cover the noise that the search measured.
+Tolerance allowing_for(Tolerance tolerance, const Structure& structure);
+
+// The start block of the two-sided routes, from that of start_block.
+template <class S>
+Matrix<S> two_sided_start(const Operator<S>& a, const Structure& structure, ConstView<S> z);
+
+template <class S>
+class Router {
+ public:
+  Router(const Router&) = delete;
+  Router& operator=(const Router&) = delete;
+  virtual ~Router() = default;
+
+  // Nothing unless the structure is worthwhile, and its blocks stay near their bound. Call it once.
+  std::optional<Form> reduce_if(const std::function<bool(const Structure&)>& worthwhile);
+
+ protected:
+  Router(const Scaling& scaling, const Context& context);
+
+  // A new working copy: 2^-exponent A - shift I. The shift is the mean eigenvalue, without which a
+  // far-shifted matrix would lose its structure to cancellation.
+  virtual std::shared_ptr<Store<S>> load() const = 0;
+  virtual Structure find() { return find_structure(operator_, context_); }
+  // Adds what the form needs of A itself.
+  virtual Form kept(Form form) const { return form; }
+
+  // The structure, and in z its start block.
+  Structure search(Matrix<S>& z);
+  std::optional<Form> held_route(const Structure& structure, ConstView<S> z);
+  std::optional<Form> growing_route(const Structure& structure, ConstView<S> z, Index most,
+                                    Index corner);
+
+  Scaling scaling_;
+  const Context& context_;
+  std::shared_ptr<Store<S>> work_;  // null, or as it was loaded
+  Operator<S> operator_;
+
+ private:
+  using Route = std::function<Attempt<S>(Similarity<S>&)>;
+
+  Store<S>& work();
+  std::optional<Form> attempt(const Structure& structure, Tolerance tolerance, Index corner,
+                              const Route& route);
+  std::optional<Form> lines_route(const Structure& structure, const std::array<AffineMap, 2>& lines,
+                                  ConstView<S> z);
+  std::optional<Form> finished(const Structure& structure, Reduction<S> reduction, Index corner,
+                               Dropped& dropped) const;
+};
+
+}  // namespace bt
