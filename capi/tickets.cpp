@@ -81,7 +81,7 @@ class Tickets {
     Index bytes;
     std::set<const void*> holders;
     std::list<Index> parked;  // its node while that is not in the queue: drop() must not allocate
-    std::list<Index>::iterator node{};
+    std::list<Index>::iterator node = parked.begin();
     Index round = 0;  // the last ticket issued when it was last let go
   };
 

@@ -61,7 +61,7 @@ int Grid::announce(int status) const noexcept { return call(status, 0, status); 
 
 template <class S>
 void Grid::sum(View<S> a, const Signature& signature) const {
-  constexpr Index kParts = sizeof(S) / sizeof(double);
+  constexpr Index kParts = kIsComplex<S> ? 2 : 1;
   if (kParts * a.rows() * a.cols() > std::numeric_limits<int>::max() ||
       (!a.empty() && a.cols() > 1 && a.ld() != a.rows()))
     fail(BLOCKTRI_TOO_LARGE, "a sum of ", a.rows(), " by ", a.cols(),

@@ -41,7 +41,7 @@ std::vector<bool> coupled(const Spread<S>& a, const Grid& grid) {
   });
   std::vector<bool> stays(n, true);
   for (bool changed = true; std::exchange(changed, false);) {
-    const Matrix<double> all = counts;
+    const Matrix<double> all{ConstView<double>(counts)};
     grid.sum<double>(all);
     for (Index i = 0; i < n; ++i) {
       if (!stays[i] || (all(i, 0) > 0 && all(i, 1) > 0)) continue;

@@ -106,7 +106,7 @@ std::optional<std::vector<Complex>> diagonal_left(ConstView<S> a, ConstView<S> x
 
 }  // namespace
 
-Shortcut diagonal_shortcut(std::vector<Complex> d, Matrix<Complex> x, Matrix<Complex> y) {
+Shortcut diagonal_shortcut(const std::vector<Complex>& d, Matrix<Complex> x, Matrix<Complex> y) {
   if (!costs::secular_pays(x.rows(), x.cols())) return {};
   const bool real = is_real(as_column(d)) && is_real(x) && is_real(y);
   const Matrix<Complex> gain = identity<Complex>(x.cols(), x.cols());

@@ -60,7 +60,8 @@ std::vector<double> tridiagonal_eigenvalues(std::vector<double> diagonal, std::v
 }
 
 template <class S>
-std::vector<double> lu_pivots(Matrix<S> a) {
+std::vector<double> lu_pivots(
+    Matrix<S> a) {  // NOLINT(performance-unnecessary-value-param): it is overwritten
   const lapack_int n = narrow(a.rows());
   std::vector<lapack_int> rows(n);
   check(std::min(0, pick<S>(LAPACKE_zgetrf_work, LAPACKE_dgetrf_work)(kColumns, n, n, a.col(0),

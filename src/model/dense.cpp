@@ -65,7 +65,7 @@ class DenseModel : public Model {
     report_.route = BLOCKTRI_MODEL_DIRECT;
     if (a.rows() <= costs::kTinyOrder) return;
     const int route = find_modes(a, scaling, context);
-    if (modes_->lu.is_singular() || !reproduces(scaling, context)) {
+    if (modes_.value().lu.is_singular() || !reproduces(scaling, context)) {
       modes_.reset();
       return;
     }
@@ -73,8 +73,8 @@ class DenseModel : public Model {
     // The scales of the columns stay out of the products.
     const std::vector<int> left = normalize_columns(x);
     const std::vector<int> right = normalize_columns(y);
-    coupling_ = Coupling(modes_->contract(Op::kAdjoint, std::move(x), context),
-                         modes_->contract(Op::kPlain, std::move(y), context), left, right);
+    coupling_ = Coupling(modes_.value().contract(Op::kAdjoint, std::move(x), context),
+                         modes_.value().contract(Op::kPlain, std::move(y), context), left, right);
   }
 
  private:
@@ -113,7 +113,7 @@ class DenseModel : public Model {
       const double length = frobenius(w) / root(n);
       if (balanced) r.apply_scales(w, false);
       const Matrix<Complex> parts = r.contract(Op::kAdjoint, w, context);
-      const Matrix<Complex> moved = parts;
+      const Matrix<Complex> moved{ConstView<Complex>(parts)};
       for_each_entry(moved, [&](Index i, Index j) { moved(i, j) *= poles_[i]; });
       const Matrix<Complex> defect = r.expand(Op::kPlain, beside(moved, parts), context);
       add(-1.0, beside(a_.times(Op::kPlain, w, exponent_), w), defect);

@@ -42,7 +42,7 @@ ShiftOutcome quadratic_response(const std::vector<Matrix<Complex>>& parts, Const
         }
         lu.factor(pivot_floor(1));
         for (Index j = 0; j < n; ++j)
-          singular[at] |= static_cast<char>(!(std::abs(lu.pivot(j)) > singular_limit(n)));
+          if (!(std::abs(lu.pivot(j)) > singular_limit(n))) singular[at] = 1;
         const Matrix<Complex> x(b);
         const auto rescale = [&] {
           for_each_entry(x, [&](Index i, Index j) { x(i, j) *= scales[i]; });

@@ -133,6 +133,7 @@ class StructureModel : public Model {
   template <class S>
   std::vector<Matrix<S>> coefficients(Gain gain) const {
     std::vector<Matrix<S>> c;
+    c.reserve(parts_.size());
     for (const Original& part : parts_) c.push_back(part.dense<S>());
     const Matrix<S> b(b_);
     const Matrix<S> transposed = adjoint(b);

@@ -37,7 +37,7 @@ std::optional<Factors> companion_c(ConstView<S> x, double one) {
 
 // The matrix is the cyclic block shift plus X Y^H, with Y the last block of the identity.
 template <class S>
-Form companion_form(const Original& a, Matrix<S> x, const Scaling& scaling, double one,
+Form companion_form(const Original& a, const Matrix<S>& x, const Scaling& scaling, double one,
                     const Context& context) {
   const Index n = x.rows();
   const Index p = x.cols();
@@ -96,7 +96,7 @@ Form reduce_companion(Matrix<S>&& coefficients, const Context& context) {
   Original a(n, !kIsComplex<S>, scale_down);
   for (Index j = 0; j < n - p; ++j) a.add(j + p, j, one);
   for_each_entry(x, [&](Index i, Index j) { a.add(i, n - p + j, x(i, j)); });
-  Form form = companion_form<S>(a, std::move(x), scaling, one, context);
+  Form form = companion_form<S>(a, x, scaling, one, context);
   keep(form, std::move(a));
   return form;
 }

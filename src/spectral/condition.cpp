@@ -73,7 +73,7 @@ std::vector<double> conditions_of(const ShiftedSystem& system, std::span<const C
   system.for_each_batch("condition", values, context, [&](ShiftedSolver& solver, Range batch) {
     const Matrix<Complex> x(starts.columns(0, batch.size));
     solver.solve_normalized(Op::kPlain, x);
-    const Matrix<Complex> y = x;
+    const Matrix<Complex> y{ConstView<Complex>(x)};
     solver.solve_normalized(Op::kAdjoint, y);
     for (Index j = 0; j < batch.size; ++j) {
       const double overlap = std::abs(kernels::dot(n, y.col(j), x.col(j)));

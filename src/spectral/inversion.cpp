@@ -9,8 +9,6 @@ namespace {
 
 // Batches of points on the circle, of which the one farthest from the eigenvalues is taken.
 constexpr Index kTrials = 4;
-// Parts of the inverse for each thread. Each factors the band again.
-constexpr Index kPartsForThread = 2;
 // Steps of the power method for |T - a I|_2, and the margin for what they leave.
 constexpr int kPowerSteps = 6;
 constexpr double kPowerMargin = 1.2;
@@ -20,10 +18,8 @@ constexpr Index kPolished = 32;
 constexpr double kSafeStep = 1e-3;
 constexpr double kSettled = 0.2;
 
-Index batch_of(const ShiftedSystem& system) { return system.uses_blas() ? 1 : kernels::kPack; }
-
 Complex farthest_point(const ShiftedSystem& system, double radius, const Context& context) {
-  const Index batch = batch_of(system);
+  const Index batch = system.uses_blas() ? 1 : kernels::kPack;
   std::vector<Complex> points(kTrials * batch);
   for (Index i = 0; i < std::ssize(points); ++i)
     points[i] = std::polar(radius, kGoldenAngle * static_cast<double>(i + 1));
@@ -36,19 +32,49 @@ Complex farthest_point(const ShiftedSystem& system, double radius, const Context
   return points[std::ranges::min_element(growth) - growth.begin()];
 }
 
-// a (a I - T)^-1, whose line is Re z = 1 / 2.
-Matrix<Complex> inverse_at(const ShiftedSystem& system, Complex point, const Context& context) {
-  const Index n = system.order();
-  const Index batch = batch_of(system);
-  const Index parts = kPartsForThread * context.threads;
-  Matrix<Complex> inverse(n, n);
-  add_to_diagonal(inverse, point);
-  system.for_each("invert", parts, context, [&](ShiftedSolver& solver, Index part) {
-    solver.factor(std::vector<Complex>(batch, point));
-    for (Index first = part * batch; first < n; first += parts * batch)
-      solver.solve(Op::kPlain, inverse.columns(first, std::min(batch, n - first)));
-  });
+Matrix<Complex> triangular_inverse(ConstView<Complex> r) {
+  Matrix<Complex> inverse = identity<Complex>(r.rows(), r.rows());
+  for (Index j = 0; j < r.rows(); ++j) {
+    for (Index i = j; i >= 0; --i)
+      kernels::axpy(i, -(inverse(i, j) /= r(i, i)), r.col(i), inverse.col(j));
+  }
   return inverse;
+}
+
+// a (a I - T)^-1, whose line is Re z = 1 / 2. By a QR factorization in blocks as wide as the band,
+// so that all the work is in matrix products.
+Matrix<Complex> inverse_at(const Band& band, Complex point, const Context& context) {
+  const Index n = band.order();
+  const Index b = std::max(band.lower(), band.upper());
+  Matrix<Complex> x(n, n);
+  add_to_diagonal(x, point);
+  std::vector<Matrix<Complex>> rows_of_r;
+  Matrix<Complex> left_over;
+  for (Index first = 0; first < n; first += b) {
+    const Matrix<Complex> window(std::min(2 * b, n - first), std::min(3 * b, n - first));
+    copy(left_over, window.block(0, 0, left_over.rows(), left_over.cols()));
+    for_each_entry(window, [&](Index i, Index j) {
+      if (i >= left_over.rows() && i - j <= band.lower() && j - i <= band.upper())
+        window(i, j) = (i == j ? point : 0) - band(first + i, first + j);
+    });
+    const Index size = std::min(b, n - first);
+    const Reflectors<Complex> q = qr<Complex>(window.columns(0, size)).q;
+    q.apply(Op::kAdjoint, window);
+    q.apply(Op::kAdjoint, x.block(first, 0, window.rows(), first + window.rows()));
+    rows_of_r.emplace_back(window.top(size));
+    left_over =
+        Matrix<Complex>(window.block(size, size, window.rows() - size, window.cols() - size));
+  }
+  for (Index first = (n - 1) / b * b; first >= 0; first -= b) {
+    context.report("invert", ratio(n - first, n));
+    const Matrix<Complex>& r = rows_of_r[first / b];
+    const Index size = r.rows();
+    const View<Complex> own = x.block(first, 0, size, n);
+    add_product(-1.0, r.columns(size, r.cols() - size),
+                x.block(first + size, 0, r.cols() - size, n), own);
+    copy(product(triangular_inverse(r.columns(0, size)), own), own);
+  }
+  return x;
 }
 
 // |a I - T|_2^2
@@ -110,7 +136,7 @@ std::optional<Approximations> by_inversion(const Form& form, Range segment, Inde
   const ShiftedSystem system(Band(form.t, segment, circle.center, exponent), 1,
                              pivot_floor(radius));
   const Complex point = farthest_point(system, radius, context);
-  const Matrix<Complex> inverse = inverse_at(system, point, context);
+  const Matrix<Complex> inverse = inverse_at(system.band(), point, context);
   const std::optional<Scaling> scaling = measure<Complex>(inverse, context);
   if (!scaling) return {};
 

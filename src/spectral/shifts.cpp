@@ -52,7 +52,7 @@ struct Batch {
     const std::vector<double> first = solver.solve_normalized(Op::kPlain, x);
     if (std::ranges::min(first) > 0 && std::ranges::max(first) * limit * kBadLuck * root(n) <= 1)
       return;
-    const Matrix<Complex> y = x;
+    const Matrix<Complex> y{ConstView<Complex>(x)};
     const std::vector<double> growth = solver.solve_normalized(Op::kAdjoint, y);
     for (Index j = 0; j < range.size; ++j) {
       bool singular = growth[j] == 0 || growth[j] * limit >= 1;

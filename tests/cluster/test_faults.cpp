@@ -146,8 +146,9 @@ TEST(memory_and_messages_are_as_documented) {
   CHECK(blocktri_peigen(form.get(), nullptr, w.data(), nullptr, nullptr, vectors.data(),
                         vectors.desc.data()) == 0);
   watching = false;
-  CHECK_AT_MOST((peak_bytes - before) / sizeof(Complex),
-                5 * kOrder * kOrder / 4 / Cluster::get().size + kThin * kOrder);
+  CHECK_AT_MOST(
+      peak_bytes - before,
+      (1.25 * fraction(kOrder * kOrder, Cluster::get().size) + kThin * kOrder) * sizeof(Complex));
   // A step has two roll calls, and two sums of 2 b doubles for each row that is left: 2 n^2 in all.
   // The search adds about 100 n.
   fmt::print("{:.2f} messages a step, {:.3f} n^2 words\n", per_step, in_all);

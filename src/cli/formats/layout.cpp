@@ -89,7 +89,7 @@ char labelled_by(const Lines& lines, std::string_view last, Decimal decimal) {
     throw BadFile(lines.number(),
                   "the comma may end the label or be a decimal comma: pass --decimal point or "
                   "--decimal comma");
-  return fits(',') ? ',' : fits(' ') ? ' ' : 0;
+  return fits(',') ? ',' : fits(' ') ? ' ' : '\0';
 }
 
 std::string_view last_row(Lines lines) {

@@ -256,9 +256,7 @@ Variables open_mat(const std::string& path) {
 
 Variables parse_mat(std::string_view bytes) {
   const Scratch scratch;
-  if (!std::ofstream(scratch.path(), std::ios::binary)
-           .write(bytes.data(), std::ssize(bytes))
-           .flush())
+  if (!(std::ofstream(scratch.path(), std::ios::binary) << bytes).flush())
     throw std::runtime_error("cannot write " + scratch.path());
   return open_mat(scratch.path());
 }

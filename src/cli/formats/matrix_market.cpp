@@ -30,8 +30,9 @@ struct Entry {
 
 // Takes an index and the blanks after it off the text.
 bool take_index(std::string_view& text, Index& index) {
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, index);
+  const char* begin = text.data();
+  const char* end = begin + text.size();
+  const auto [stop, error] = std::from_chars(begin, end, index);
   if (error != std::errc() || index < 0 || (stop != end && *stop != ' ' && *stop != '\t'))
     return false;
   text = trimmed({stop, end});

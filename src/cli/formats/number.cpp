@@ -111,12 +111,13 @@ std::optional<Number> NumberReader::parse(std::string_view cell, Index line) {
 }
 
 bool NumberReader::take_plain(std::string_view& text, double& value, Index line) {
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  const char* begin = text.data();
+  const char* end = begin + text.size();
+  const auto [stop, error] = std::from_chars(begin, end, value);
   if (error != std::errc() || !std::isfinite(value) ||
       (stop != end && *stop != ' ' && *stop != '\t'))
     return false;
-  if (point_line_ == 0 && std::find(text.data(), stop, '.') != stop) point_line_ = line;
+  if (point_line_ == 0 && std::find(begin, stop, '.') != stop) point_line_ = line;
   text = trimmed({stop, end});
   return true;
 }
