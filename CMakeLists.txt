@@ -55,6 +55,9 @@ target_compile_definitions(blocktri_objects PRIVATE
 # Complex products need no recovery of infinities from NaNs; division keeps its scaling.
 target_compile_options(blocktri_objects PRIVATE -fno-math-errno -fno-semantic-interposition
   $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+# A sanitizer keeps Clang from vectorizing a loop that asks for it, which is no fault.
+set_source_files_properties(src/structure/grading.cpp PROPERTIES COMPILE_OPTIONS
+  "$<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>")
 
 # Lets GCC unroll the loops of fixed length over a band window completely, and no others.
 set_source_files_properties(src/kernels/band.cpp src/kernels/band_steer.cpp PROPERTIES COMPILE_OPTIONS

@@ -66,6 +66,7 @@ endforeach()
 
 add_executable(simd_target callers/simd_target.c)
 target_link_libraries(simd_target PRIVATE blocktri)
+set_target_properties(simd_target PROPERTIES LINKER_LANGUAGE CXX)
 foreach(target AVX512 AVX2 SSE4 portable)
   add_test(NAME simd_${target} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/simd.sh ${target})
   set_tests_properties(simd_${target} PROPERTIES LABELS simd SKIP_RETURN_CODE 77)

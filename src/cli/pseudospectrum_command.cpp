@@ -8,7 +8,9 @@ void run_pseudospectrum(Job& job) {
   const Arguments& args = job.args;
   const blocktri::Form form = make_form(job, read_problem(job, Accepts::kMatrix), false);
   const std::vector<Complex> eigenvalues = form.eigenvalues(job.options);
-  auto [x, y] = plane_axes(eigenvalues, args.box);
+  Axis x;
+  Axis y;
+  std::tie(x, y) = plane_axes(eigenvalues, args.box);
   if (args.box.empty()) {
     const double margin = std::max(x.high - x.low, y.high - y.low) / 6;
     x = {x.label, x.low - margin, x.high + margin};

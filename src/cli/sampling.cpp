@@ -144,7 +144,9 @@ class Sampler {
         std::remove_if(samples.begin() + before, samples.end(), std::mem_fn(&Sample::is_singular)),
         samples.end());
     std::ranges::stable_sort(samples, {}, &Sample::at);
-    samples.erase(std::ranges::unique(samples, {}, &Sample::at).begin(), samples.end());
+    samples.erase(std::unique(samples.begin(), samples.end(),
+                              [](const Sample& a, const Sample& b) { return a.at == b.at; }),
+                  samples.end());
   }
 
   Sampled finish(Axis axis) const {

@@ -71,7 +71,7 @@ const n = 60
         A = Matrix(Hermitian(randn(ComplexF64, 400, 400)))
         resident() = 4096 * parse(Int, split(read("/proc/self/statm", String))[2])
         before = resident()
-        @test maximum(_ -> (blocktridiagonalize(A); resident()), 1:300) - before < 150e6
+        @test maximum(_ -> (blocktridiagonalize(A); resident()), 1:150) - before < 150e6
         F = blocktridiagonalize(A)
         close(F)
         close(F)

@@ -159,10 +159,10 @@ Index real_part_in(std::string_view text, const Lines& rows) {
   if (!heading.starts_with('#')) return -1;
   const Cells names = cells_of(trimmed(heading.substr(1)), ' ');
   const std::array<std::string_view, 2> parts{"re", "im"};
-  const auto found = std::ranges::search(names, parts);
-  return found.empty() || names.size() != cells_of(rows.line(), ' ').size()
+  const auto found = std::search(names.begin(), names.end(), parts.begin(), parts.end());
+  return found == names.end() || names.size() != cells_of(rows.line(), ' ').size()
              ? -1
-             : found.begin() - names.begin();
+             : found - names.begin();
 }
 
 }  // namespace
