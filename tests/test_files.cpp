@@ -110,6 +110,8 @@ TEST(the_same_matrix_with_labels_lists_and_fortran_fields) {
   check_bad(octave("matrix\n# rows: 2\n# columns: 2\n 1 2\n"), 2, "calls for 4");
   check_bad(octave("sparse matrix\n# nnz: 1\n# rows: 2\n# columns: 2\n3 1 1\n"), 2, "out of range");
   check_bad("1.0\t\t0.5\t\n\t2.0\t\t1.0\n", 1, "empty");
+  CHECK(entries(parsed(",0.0,1E+00\n0,1,2\n1,3,4\n")) == (Values{1, 3, 2, 4}));
+  check_bad(",0,1\n0,NaN,2\n1,3,4\n", 2, "not finite");
   check_bad("12.50012.500\n", 1, "put blanks");
   check_bad("999999999*0\n", 1, "--max-size");
   check_bad("{{1, 2}, {3}}", 1, "has 1 entries");

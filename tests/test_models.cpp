@@ -153,7 +153,8 @@ TEST(chosen_vectors_responses_and_residues) {
     CHECK_AT_MOST(vector_ratio(a, chosen, model.eigenvectors(gain, chosen).right, false), kAllowed);
     CHECK_REFUSED(model.eigenvectors(gain, {77}), BLOCKTRI_BAD_ARGUMENT, "not an eigenvalue");
     // The second lies on a pole of the fixed part.
-    for (const Complex s : {Complex{0.3, 0.2}, kind[1] == 'i' ? given.a(7, 7) : 2.0 * kI}) {
+    for (const Complex s :
+         {Complex{0.3, 0.2}, kind[0] == 'd' && !dense ? given.a(7, 7) : 2.0 * kI}) {
       const Dense expected = times(out, solve(shifted(a, s), in));
       CHECK_AT_MOST(norm(minus(model.response(gain, in.view(), out.view(), {s}).values, expected)),
                     1e-11 * norm(expected));

@@ -64,7 +64,13 @@ Cells cells_of(std::string_view line, char separator) {
 }
 
 bool is_numbered(std::span<const std::string_view> cells) {
-  return !cells.empty() && (counts_from(cells, 0) || counts_from(cells, 1));
+  // By value, since a spreadsheet may have saved them as 0.0 or 1E+00.
+  const auto from = [&](double next) {
+    return std::ranges::all_of(cells, [&](std::string_view cell) {
+      return NumberReader::value_of(cell) == Complex(next++);
+    });
+  };
+  return !cells.empty() && (from(0) || from(1));
 }
 
 // The number of cells in a row that has a label and then numbers; otherwise 0.
@@ -110,16 +116,16 @@ char index_header(const Lines& header) {
   Cells row;
   split_cells(trimmed(line.substr(separator == ' ' ? 0 : 1)), separator, names);
   split_cells(next.line(), separator, row);
-  if (names.empty() || row.size() != names.size() + 1 || row[0].empty() ||
-      !std::all_of(row.begin() + 1, row.end(), NumberReader::is_number))
-    return 0;
+  if (names.empty() || row.empty() || row[0].empty()) return 0;
+  const bool fits = row.size() == names.size() + 1 &&
+                    std::all_of(row.begin() + 1, row.end(), NumberReader::is_number);
   const bool words = std::ranges::none_of(
       names, [](std::string_view name) { return name.empty() || is_plainly_a_number(name); });
-  if (separator != ' ') return words || is_numbered(names) ? separator : 0;
+  if (separator != ' ') return is_numbered(names) || (words && fits) ? separator : '\0';
   // With blanks, a title could have that many words, and a first row could lack an entry.
   const bool indented = header.raw() != header.line() && header.raw()[0] != header.line()[0];
   const bool marked = (indented && next.raw()[0] == next.line()[0]) || next.line()[0] == '"';
-  return marked && (words || counts_from(names, 0)) &&
+  return fits && marked && (words || counts_from(names, 0)) &&
                  (row[0] == "0" || next.line()[0] == '"' || !NumberReader::is_number(row[0]))
              ? separator
              : 0;

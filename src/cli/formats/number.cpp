@@ -176,8 +176,9 @@ void NumberReader::finish() const {
   }
 }
 
-bool NumberReader::is_number(std::string_view cell) {
-  return NumberReader(Decimal::kGuess).parse(cell, 1).has_value();
+std::optional<Complex> NumberReader::value_of(std::string_view cell) {
+  const std::optional<Number> number = NumberReader(Decimal::kGuess).parse(cell, 1);
+  return number ? std::optional(number->value) : std::nullopt;
 }
 
 std::uint64_t unsigned_at(const char* bytes, Index size, bool little) {

@@ -27,7 +27,8 @@ class NumberReader {
   // Throws if the file's commas could as well group thousands.
   void finish() const;
 
-  static bool is_number(std::string_view cell);
+  static std::optional<Complex> value_of(std::string_view cell);
+  static bool is_number(std::string_view cell) { return value_of(cell).has_value(); }
 
  private:
   std::optional<Number> parse(std::string_view cell, Index line);
