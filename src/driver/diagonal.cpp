@@ -134,8 +134,7 @@ Shortcut diagonal_shortcut(ConstView<S> a) {
   if (!term) return {};
   std::optional<std::vector<Complex>> d = diagonal_left<S>(a, term->first, term->second);
   if (!d) return {};
-  return diagonal_shortcut(std::move(*d), Matrix<Complex>(term->first),
-                           Matrix<Complex>(term->second));
+  return diagonal_shortcut(*d, Matrix<Complex>(term->first), Matrix<Complex>(term->second));
 }
 
 template Shortcut diagonal_shortcut(ConstView<double>);
