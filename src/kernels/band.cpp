@@ -23,12 +23,6 @@ HWY_INLINE Cx first_rows(const BandRows& band, Cx z, Size i, Size j) {
   return i == j ? plus(value, z) : value;
 }
 
-// A value and its derivative with respect to z.
-struct Dual {
-  Cx value;
-  Cx slope;
-};
-
 HWY_INLINE Dual select(Mask mask, const Dual& yes, const Dual& no) {
   return {select(mask, yes.value, no.value), select(mask, yes.slope, no.slope)};
 }

@@ -10,21 +10,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace bt::kernels::HWY_NAMESPACE {
 
-// An entry of the Schur complement, and its derivative with respect to z.
-struct Entry {
-  Cx value;
-  Cx slope;
-};
-
 // The kl by ku corner that elimination has changed so far. With B > 0 both bandwidths are B, and
 // the loops unroll.
 template <Size B>
 class Corner {
  public:
+  HWY_INLINE Corner() = default;
+
   HWY_INLINE void start(const BandRows& band, Cx z, Lanes* scratch) {
     band_ = &band;
     z_ = z;
-    spilled_ = reinterpret_cast<Entry*>(scratch);
+    spilled_ = reinterpret_cast<Dual*>(scratch);
     sum_ = zero();
     for (Size i = 0; i < kl(); ++i) {
       for (Size j = 0; j < ku(); ++j) at(i, j) = given<true>(0, i, j);
@@ -34,25 +30,25 @@ class Corner {
   // Eliminates column `row`. With Edge, the step may reach beyond the matrix.
   template <bool Edge>
   HWY_INLINE void step(Size row) {
-    const Entry pivot = at(0, 0);
+    const Dual pivot = at(0, 0);
     const Cx inverse = reciprocal(pivot.value);
     sum_ = add_times(sum_, pivot.slope, inverse);
     // The pivot's row over the pivot.
-    Entry own_top[B + 1];
-    Entry* top = B > 0 ? own_top : spilled_ + kl() * ku();
+    Dual own_top[B + 1];
+    Dual* top = B > 0 ? own_top : spilled_ + kl() * ku();
     for (Size j = 1; j <= ku(); ++j) {
-      const Entry old = j < ku() ? at(0, j) : given<Edge>(row, 0, j);
+      const Dual old = j < ku() ? at(0, j) : given<Edge>(row, 0, j);
       const Cx quotient = times(old.value, inverse);
       top[j] = {quotient, times(sub_times(old.slope, quotient, pivot.slope), inverse)};
     }
     for (Size i = 1; i < kl(); ++i) {
-      const Entry lead = at(i, 0);
+      const Dual lead = at(i, 0);
       for (Size j = 1; j < ku(); ++j) at(i - 1, j - 1) = less(at(i, j), lead, top[j]);
       at(i - 1, ku() - 1) = less(given<Edge>(row, i, ku()), lead, top[ku()]);
     }
     const Cx lead = given<Edge>(row, kl(), 0).value;
     for (Size j = 1; j <= ku(); ++j) {
-      const Entry old = given<Edge>(row, kl(), j);
+      const Dual old = given<Edge>(row, kl(), j);
       at(kl() - 1, j - 1) = {sub_times(old.value, lead, top[j].value),
                              sub_times(old.slope, lead, top[j].slope)};
     }
@@ -63,26 +59,26 @@ class Corner {
  private:
   HWY_INLINE Size kl() const { return B > 0 ? B : band_->kl; }
   HWY_INLINE Size ku() const { return B > 0 ? B : band_->ku; }
-  HWY_INLINE Entry& at(Size i, Size j) { return (B > 0 ? own_ : spilled_)[i * ku() + j]; }
+  HWY_INLINE Dual& at(Size i, Size j) { return (B > 0 ? own_ : spilled_)[i * ku() + j]; }
 
-  static HWY_INLINE Entry less(const Entry& a, const Entry& b, const Entry& c) {
+  static HWY_INLINE Dual less(const Dual& a, const Dual& b, const Dual& c) {
     return {sub_times(a.value, b.value, c.value),
             sub_times(sub_times(a.slope, b.value, c.slope), b.slope, c.value)};
   }
 
-  // Entry (row + i, row + j) of zI - T. Those beyond the matrix reach no pivot.
+  // Dual (row + i, row + j) of zI - T. Those beyond the matrix reach no pivot.
   template <bool Edge>
-  HWY_INLINE Entry given(Size row, Size i, Size j) const {
+  HWY_INLINE Dual given(Size row, Size i, Size j) const {
     if (Edge && row + i >= band_->n) return {zero(), zero()};
     const Cx value = entry(band_->rows[(row + i) * (kl() + ku() + 1) + j - i + kl()]);
-    return i == j ? Entry{plus(value, z_), splat(1, 0)} : Entry{value, zero()};
+    return i == j ? Dual{plus(value, z_), splat(1, 0)} : Dual{value, zero()};
   }
 
   const BandRows* band_;
   Cx z_;
   Cx sum_;
-  Entry* spilled_;
-  Entry own_[B * B + 1];
+  Dual* spilled_;
+  Dual own_[B * B + 1];
 };
 
 // A narrow band waits for its divisions, so it takes Ways vectors in turn.

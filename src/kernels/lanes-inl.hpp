@@ -24,10 +24,23 @@ inline constexpr Size kLanes = hn::MaxLanes(kTag);
 HWY_INLINE Vec splat(double x) { return hn::Set(kTag, x); }
 HWY_INLINE double total(Vec x) { return hn::GetLane(hn::SumOfLanes(kTag, x)); }
 
-// One complex number in each lane.
+// One complex number in each lane. Types that hold vectors declare their constructors: GCC compiles
+// an implicit one without the target's instructions, and then cannot inline NEON's.
 struct Cx {
   Vec re;
   Vec im;
+
+  HWY_INLINE Cx() = default;
+  HWY_INLINE Cx(Vec real, Vec imag) : re(real), im(imag) {}
+};
+
+// A value and its derivative with respect to z.
+struct Dual {
+  Cx value;
+  Cx slope;
+
+  HWY_INLINE Dual() = default;
+  HWY_INLINE Dual(Cx at_z, Cx derivative) : value(at_z), slope(derivative) {}
 };
 
 HWY_INLINE Cx zero() { return {hn::Zero(kTag), hn::Zero(kTag)}; }

@@ -39,6 +39,14 @@ struct Clenshaw {
   Cx value[2];
   Cx slope[2];
 
+  HWY_INLINE Clenshaw() = default;
+  HWY_INLINE explicit Clenshaw(Vec factor)
+      : shrink(factor),
+        weight(splat(1.0)),
+        bound(splat(0.0)),
+        value{zero(), zero()},
+        slope{zero(), zero()} {}
+
   // `factor` is 2, and 1 in the last step.
   HWY_INLINE void step(const Coefficient& a, Cx z, double factor) {
     const Vec rate = splat(factor) * shrink;
@@ -64,7 +72,7 @@ void clenshaw_lanes(const Coefficient* a, Size count, Evaluation& at) {
     Clenshaw state[2];
     BT_UNROLL for (Size p = 0; p < 2; ++p) {
       const Vec shrink = splat(1.0) / get(at.radius[p], lane).re;
-      state[p] = {shrink, splat(1.0), splat(0.0), {zero(), zero()}, {zero(), zero()}};
+      state[p] = Clenshaw(shrink);
     }
     for (Size i = 0; i + 1 < count; ++i) {
       BT_UNROLL for (Size p = 0; p < 2; ++p) state[p].step(a[i], z[p], 2);
