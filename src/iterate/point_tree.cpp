@@ -111,12 +111,16 @@ Index PointTree::nearest(const Point& z, double beyond) const {
   return search.best;
 }
 
-Index PointTree::take_nearest(Complex z) {
+Index PointTree::take_nearest(Complex z, Index nearest_of_all) {
   taken_in_cell_.resize(cells_.size());
   taken_.resize(points_.size());
   const Point point{z};
   Search search{point, -1, true};
-  visit(0, length(z - cells_[0].center), search);
+  if (nearest_of_all >= 0 && !taken_[nearest_of_all]) {
+    search.best = nearest_of_all;
+  } else {
+    visit(0, length(z - cells_[0].center), search);
+  }
   if (search.best < 0) return -1;
   taken_[search.best] = true;
   for (Index cell = 0;; cell = 2 * cell + (search.best < cells_[2 * cell + 2].first ? 1 : 2)) {

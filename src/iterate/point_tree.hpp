@@ -34,8 +34,9 @@ class PointTree {
 
   // The place of the point nearest to z among those further than `beyond`; -1 if there is none.
   Index nearest(const Point& z, double beyond = -1) const;
-  // The same among those that no earlier call of this has taken.
-  Index take_nearest(Complex z);
+  // The same among those that no earlier call of this has taken. `nearest_of_all` saves the search
+  // if it is known and still free.
+  Index take_nearest(Complex z, Index nearest_of_all = -1);
 
  private:
   struct Search {

@@ -135,24 +135,50 @@ void newton_any(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes*
 
 // For each row, `factors` holds the inverse pivot, the rest of U's row, the kl multipliers, and the
 // kl masks of the trades.
-void factor_lanes(const BandRows& band, const Lanes& shifts, double floor, Lanes* factors,
-                  Lanes* scratch) {
-  const Size kl = band.kl;
-  const Size width = band.width();
+// With B > 0 both bandwidths are B, and the loops over them unroll.
+template <Size B>
+struct Shape {
+  Size kl;
+  Size width;
+
+  explicit Shape(const BandRows& band)
+      : kl(B > 0 ? B : band.kl), width(B > 0 ? 2 * B + 1 : band.width()) {}
+};
+
+// The bandwidth of a Hermitian matrix plus rank 1, for which the loops are compiled apart.
+constexpr Size kUsualWidth = 2;
+bool is_usual(const BandRows& band) { return band.kl == kUsualWidth && band.ku == kUsualWidth; }
+
+template <Size B>
+void factor_rows(const BandRows& band, const Lanes& shifts, double floor, Lanes* factors,
+                 Lanes* scratch) {
+  const Shape<B> shape(band);
+  const Size kl = shape.kl;
+  const Size width = shape.width;
   // A window row ends with a bonus, which lets a zero in the matrix beat a row from beyond its end.
   const Size length = width + 1;
   const auto bonus = [&](Size row) { return splat(row < band.n ? 1e-300 : 0, 0); };
-  Cx* window = reinterpret_cast<Cx*>(scratch);
-  Cx* pivot = window + kl * length;
+  Cx own[kPack / kLanes * (B + 1) * (2 * B + 2)];
+  const auto window_of = [&](Size lane) {
+    return (B > 0 ? own : reinterpret_cast<Cx*>(scratch)) + lane / kLanes * (kl + 1) * length;
+  };
 
   for (Size lane = 0; lane < kPack; lane += kLanes) {
-    const Cx z = get(shifts, lane);
+    Cx* window = window_of(lane);
     for (Size i = 0; i < kl; ++i) {
-      for (Size c = 0; c < width; ++c) window[i * length + c] = first_rows(band, z, i, c);
+      for (Size c = 0; c < width; ++c)
+        window[i * length + c] = first_rows(band, get(shifts, lane), i, c);
       window[i * length + width] = bonus(i);
     }
-    for (Size row = kl; row < band.n + kl; ++row) {
-      Lanes* out = factors + (row - kl) * band.factor_stride();
+  }
+  // Here and in the solves the lanes are the inner loop. The factors then pass the cache once, and
+  // one vector's chain of operations fills the waits of the other's.
+  for (Size row = kl; row < band.n + kl; ++row) {
+    Lanes* out = factors + (row - kl) * (width + 2 * kl);
+    for (Size lane = 0; lane < kPack; lane += kLanes) {
+      const Cx z = get(shifts, lane);
+      Cx* window = window_of(lane);
+      Cx* pivot = window + kl * length;
       for (Size c = 0; c < width; ++c) {
         pivot[c] = row < band.n ? entry(band.rows[row * width + c]) : zero();
       }
@@ -179,6 +205,12 @@ void factor_lanes(const BandRows& band, const Lanes& shifts, double floor, Lanes
   }
 }
 
+void factor_lanes(const BandRows& band, const Lanes& shifts, double floor, Lanes* factors,
+                  Lanes* scratch) {
+  (is_usual(band) ? factor_rows<kUsualWidth> : factor_rows<0>)(band, shifts, floor, factors,
+                                                               scratch);
+}
+
 void largest_lanes(const BandRows& band, const Lanes* factors, Lanes& largest) {
   for (Size lane = 0; lane < kPack; lane += kLanes) {
     Vec square = splat(0.0);
@@ -191,58 +223,70 @@ void largest_lanes(const BandRows& band, const Lanes* factors, Lanes& largest) {
   }
 }
 
-HWY_INLINE Mask traded(const Lanes& pack, Size lane) {
-  return hn::Load(kTag, &pack.parts[lane]) > splat(0.0);
+// Repeats the trades of rows that the factorization marked.
+HWY_INLINE void trade_with(const Lanes& marks, Cx& pivot, Lanes& row, Size lane) {
+  Cx other = get(row, lane);
+  trade(hn::Load(kTag, &marks.parts[lane]) > splat(0.0), pivot, other);
+  put(other, row, lane);
 }
 
-void solve_plain(const BandRows& band, const Lanes* factors, Lanes* x, Cx* window, Size lane) {
-  const Size width = band.width();
-  const auto right_side = [&](Size i) { return i < band.n ? get(x[i], lane) : zero(); };
-  for (Size i = 0; i < band.kl; ++i) window[i] = right_side(i);
+template <Size B>
+void solve_plain(const BandRows& band, const Lanes* factors, Lanes* x, Lanes* scratch) {
+  const auto [kl, width] = Shape<B>(band);
+  for (Size i = 0; i < kl; ++i) scratch[i] = i < band.n ? x[i] : Lanes{};
   for (Size j = 0; j < band.n; ++j) {
     const Lanes* lower = factors + j * band.factor_stride() + width;
-    Cx pivot = right_side(j + band.kl);
-    for (Size i = 0; i < band.kl; ++i) trade(traded(lower[band.kl + i], lane), pivot, window[i]);
-    for (Size i = 0; i < band.kl; ++i) window[i] = sub_times(window[i], get(lower[i], lane), pivot);
-    put(pivot, x[j], lane);
+    BT_UNROLL for (Size lane = 0; lane < kPack; lane += kLanes) {
+      Cx pivot = j + kl < band.n ? get(x[j + kl], lane) : zero();
+      for (Size i = 0; i < kl; ++i) trade_with(lower[kl + i], pivot, scratch[i], lane);
+      for (Size i = 0; i < kl; ++i)
+        put(sub_times(get(scratch[i], lane), get(lower[i], lane), pivot), scratch[i], lane);
+      put(pivot, x[j], lane);
+    }
   }
   for (Size j = band.n - 1; j >= 0; --j) {
     const Lanes* upper = factors + j * band.factor_stride();
-    Cx sum = get(x[j], lane);
-    for (Size c = std::min(width, band.n - j) - 1; c > 0; --c) {
-      sum = sub_times(sum, get(upper[c], lane), get(x[j + c], lane));
+    BT_UNROLL for (Size lane = 0; lane < kPack; lane += kLanes) {
+      Cx sum = get(x[j], lane);
+      for (Size c = std::min(width, band.n - j) - 1; c > 0; --c)
+        sum = sub_times(sum, get(upper[c], lane), get(x[j + c], lane));
+      put(times(sum, get(upper[0], lane)), x[j], lane);
     }
-    put(times(sum, get(upper[0], lane)), x[j], lane);
   }
 }
 
-void solve_adjoint(const BandRows& band, const Lanes* factors, Lanes* x, Cx* window, Size lane) {
-  const Size width = band.width();
+template <Size B>
+void solve_adjoint(const BandRows& band, const Lanes* factors, Lanes* x, Lanes* scratch) {
+  const auto [kl, width] = Shape<B>(band);
   for (Size j = 0; j < band.n; ++j) {
     const Lanes* upper = factors + j * band.factor_stride();
-    const Cx value = times(get(x[j], lane), conjugate(get(upper[0], lane)));
-    put(value, x[j], lane);
-    for (Size c = 1; c < std::min(width, band.n - j); ++c) {
-      put(sub_conj_times(get(x[j + c], lane), get(upper[c], lane), value), x[j + c], lane);
+    BT_UNROLL for (Size lane = 0; lane < kPack; lane += kLanes) {
+      const Cx value = times(get(x[j], lane), conjugate(get(upper[0], lane)));
+      put(value, x[j], lane);
+      for (Size c = 1; c < std::min(width, band.n - j); ++c)
+        put(sub_conj_times(get(x[j + c], lane), get(upper[c], lane), value), x[j + c], lane);
     }
   }
-  for (Size i = 0; i < band.kl; ++i) window[i] = zero();
+  std::fill_n(scratch, kl, Lanes{});
   for (Size j = band.n - 1; j >= 0; --j) {
     const Lanes* lower = factors + j * band.factor_stride() + width;
-    Cx pivot = get(x[j], lane);
-    for (Size i = 0; i < band.kl; ++i)
-      pivot = sub_conj_times(pivot, get(lower[i], lane), window[i]);
-    for (Size i = band.kl - 1; i >= 0; --i)
-      trade(traded(lower[band.kl + i], lane), pivot, window[i]);
-    if (j + band.kl < band.n) put(pivot, x[j + band.kl], lane);
+    BT_UNROLL for (Size lane = 0; lane < kPack; lane += kLanes) {
+      Cx pivot = get(x[j], lane);
+      for (Size i = 0; i < kl; ++i)
+        pivot = sub_conj_times(pivot, get(lower[i], lane), get(scratch[i], lane));
+      for (Size i = kl - 1; i >= 0; --i) trade_with(lower[kl + i], pivot, scratch[i], lane);
+      if (j + kl < band.n) put(pivot, x[j + kl], lane);
+    }
   }
-  for (Size i = 0; i < std::min(band.kl, band.n); ++i) put(window[i], x[i], lane);
+  std::copy_n(scratch, std::min(kl, band.n), x);
 }
 
 void solve_lanes(const BandRows& band, const Lanes* factors, bool adjoint, Lanes* x,
                  Lanes* scratch) {
-  for (Size lane = 0; lane < kPack; lane += kLanes) {
-    (adjoint ? solve_adjoint : solve_plain)(band, factors, x, reinterpret_cast<Cx*>(scratch), lane);
+  if (is_usual(band)) {
+    (adjoint ? solve_adjoint<kUsualWidth> : solve_plain<kUsualWidth>)(band, factors, x, scratch);
+  } else {
+    (adjoint ? solve_adjoint<0> : solve_plain<0>)(band, factors, x, scratch);
   }
 }
 

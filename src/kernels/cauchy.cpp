@@ -1,7 +1,9 @@
 #include "kernels/cauchy.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <limits>
 
 #define HWY_TARGET_INCLUDE "kernels/cauchy.cpp"
 #include <hwy/cache_control.h>
@@ -210,6 +212,13 @@ void far_cell(const Sources& from, Size index, const Cx* apart, double bits, Sum
   if (from.k > 1) far_matrix(moments, from.k, terms(kTerms), u, ratio, sums);
 }
 
+// The chords of log2 between the powers of two, which lie at most 0.09 below it.
+HWY_INLINE double log2_from_below(double x) {
+  constexpr auto kOne = std::bit_cast<std::int64_t>(1.0);
+  return static_cast<double>(std::bit_cast<std::int64_t>(x) - kOne) *
+         std::numeric_limits<double>::epsilon();
+}
+
 // Adds the cell through its moments, if it is far from every point and holds none's base.
 bool add_if_far(const Sources& from, Size index, Sums& sums) {
   const Cell& cell = from.cells[index];
@@ -227,7 +236,7 @@ bool add_if_far(const Sources& from, Size index, Sums& sums) {
   if (!(radii > kFarRadii * kFarRadii) ||
       (from.k > 0 && !hn::AllTrue(kTag, least_base > splat(square))))
     return false;
-  far_cell(from, index, apart, std::log2(radii) / 2, sums);
+  far_cell(from, index, apart, log2_from_below(radii) / 2, sums);
   return true;
 }
 

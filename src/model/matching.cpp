@@ -1,5 +1,7 @@
 #include "model/matching.hpp"
 
+#include <utility>
+
 #include "iterate/point_tree.hpp"
 
 namespace bt {
@@ -36,25 +38,37 @@ int common_exponent(std::initializer_list<std::span<const Complex>> lists) {
   return exponent_of(largest);
 }
 
-// Gives each row the found value nearest to its prediction, the best predictions first.
+// The finite values of a list in a tree, and the row at each of its places.
+struct Places {
+  PointTree tree;
+  std::vector<Index> rows;
+
+  Places(const Finite& all, const Context& context) : tree(all.values, kSearchLeaf, context) {
+    rows.reserve(all.rows.size());
+    for (const Index a : tree.order()) rows.push_back(all.rows[a]);
+  }
+};
+
+// Gives each row the found value nearest to its prediction, the best predictions first. The rows of
+// `places` change from those in `found` to those in the result.
 std::vector<Complex> assign(std::span<const Complex> predicted, std::span<const Complex> found,
-                            int exponent, const Context& context) {
+                            Places& places, int exponent, const Context& context) {
   const Finite guesses(predicted, exponent);
-  PointTree tree(Finite(found, exponent).values, kSearchLeaf, context);
-  std::vector<std::pair<double, Index>> order(guesses.values.size());
+  PointTree& tree = places.tree;
+  std::vector<std::tuple<double, Index, Index>> order(guesses.values.size());
   context.each(std::ssize(order), [&](Index a) {
     const Index at = tree.nearest({guesses.values[a]});
-    order[a] = {at < 0 ? 0 : abs2(tree.points()[at] - guesses.values[a]), a};
+    order[a] = {at < 0 ? 0 : abs2(tree.points()[at] - guesses.values[a]), a, at};
   });
   std::ranges::sort(order);
   std::vector<Complex> values(predicted.size(), kInfinity);
-  for (const auto& [miss, a] : order) {
-    if (const Index at = tree.take_nearest(guesses.values[a]); at >= 0)
-      values[guesses.rows[a]] = found[tree.order()[at]];
-  }
-  for (Complex& value : values) {
-    if (is_finite(value)) continue;
-    if (const Index at = tree.take_nearest(0); at >= 0) value = found[tree.order()[at]];
+  const auto give = [&](Index row, Index at) {
+    if (at >= 0) values[row] = found[std::exchange(places.rows[at], row)];
+  };
+  for (const auto& [miss, a, nearest] : order)
+    give(guesses.rows[a], tree.take_nearest(guesses.values[a], nearest));
+  for (Index row = 0; row < std::ssize(values); ++row) {
+    if (!is_finite(values[row])) give(row, tree.take_nearest(0));
   }
   return values;
 }
@@ -69,23 +83,24 @@ bool may_have_met(Complex was, Complex is, double miss) {
 
 // Marks the rows that may have been given another's value.
 std::vector<char> find_doubts(std::span<const Complex> before, std::span<const Complex> predicted,
-                              std::span<const Complex> after, int exponent,
+                              std::span<const Complex> after, const Places& ends, int exponent,
                               const Context& context) {
+  const Places starts(Finite(before, exponent), context);
   std::vector<char> doubtful(after.size());
   const auto scaled = [&](Complex z) { return scale2(z, -exponent); };
   for (const bool at_end : {false, true}) {
-    const Finite places(at_end ? after : before, exponent);
-    const PointTree tree(places.values, kSearchLeaf, context);
-    context.each(std::ssize(places.values), [&](Index a) {
-      const Index i = places.rows[a];
-      const double same = kSameRelative * max_part(places.values[a]) + kSameAbsolute;
-      const Index at = tree.nearest({places.values[a]}, same);
+    const Places& places = at_end ? ends : starts;
+    context.each(std::ssize(places.rows), [&](Index place) {
+      const Complex z = places.tree.points()[place];
+      const double same = kSameRelative * max_part(z) + kSameAbsolute;
+      const Index at = places.tree.nearest({z}, same);
       if (at < 0) return;
-      const Index j = places.rows[tree.order()[at]];
+      const Index i = places.rows[place];
+      const Index j = places.rows[at];
       const Complex was = scaled(before[i]) - scaled(before[j]);
       const Complex is = scaled(after[i]) - scaled(after[j]);
       const auto miss_of = [&](Index row) {
-        return std::abs(scaled(after[row]) - scaled(predicted[row]));
+        return std::sqrt(abs2(scaled(after[row]) - scaled(predicted[row])));
       };
       const double miss = miss_of(i);
       if (!is_finite(was) || !is_finite(is)) return;
@@ -110,8 +125,10 @@ std::vector<Index> marked(const std::vector<char>& marks) {
 Matching match(std::span<const Complex> before, std::span<const Complex> predicted,
                std::span<const Complex> found, const Context& context) {
   const int exponent = common_exponent({before, predicted, found});
-  std::vector<Complex> values = assign(predicted, found, exponent, context);
-  std::vector<Index> doubtful = marked(find_doubts(before, predicted, values, exponent, context));
+  Places ends(Finite(found, exponent), context);
+  std::vector<Complex> values = assign(predicted, found, ends, exponent, context);
+  std::vector<Index> doubtful =
+      marked(find_doubts(before, predicted, values, ends, exponent, context));
   return {std::move(values), std::move(doubtful)};
 }
 
@@ -120,15 +137,15 @@ std::vector<Index> with_neighbours(const std::vector<Index>& rows, std::span<con
   const int exponent = common_exponent({before, after});
   std::vector<char> marks(before.size());
   for (const std::span<const Complex> end : {before, after}) {
-    const Finite places(end, exponent);
-    const PointTree tree(places.values, kSearchLeaf, context);
+    const Places places(Finite(end, exponent), context);
+    const PointTree& tree = places.tree;
     for (const Index row : rows) {
       marks[row] = 1;
       const Complex z = scale2(end[row], -exponent);
       double beyond = 0;
       for (Index taken = 0, at = 0; taken < kNeighbours && (at = tree.nearest({z}, beyond)) >= 0;
            ++taken) {
-        marks[places.rows[tree.order()[at]]] = 1;
+        marks[places.rows[at]] = 1;
         beyond = std::sqrt(abs2(z - tree.points()[at]));
       }
     }

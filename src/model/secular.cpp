@@ -18,6 +18,9 @@ constexpr Index kMostCorrections = 100;
 constexpr Index kMostFollowing = 40;
 // No eigenvalue lies beyond this radius.
 constexpr double kRim = 4;
+// A step below this part of the offset keeps its pole, which stays the nearest to within a tenth
+// even if every iteration takes such a step.
+constexpr double kCreep = 0.1 / kMostIterations;
 // A start moves by up to this part of its offset, so that none is real or equal to another.
 constexpr double kShake = 0.05;
 // Packs of points in a task for k = 1, and the fewest tasks that share a job well.
@@ -72,7 +75,8 @@ class Secular : public Equation {
     Point to{from.offset - step, from.base, from.anchor};
     if (!(max_part(to.value()) <= kRim))
       return anchored({std::polar(kRim, std::arg(is_finite(step) ? to.value() : from.value()))});
-    return 2 * max_part(to.offset) < clear_[to.anchor] ? to : anchored(to);
+    const bool creeps = step != 0.0 && max_part(step) < kCreep * max_part(to.offset);
+    return creeps || 2 * max_part(to.offset) < clear_[to.anchor] ? to : anchored(to);
   }
 
   void evaluate(std::span<const Point> points, Correction* corrections) override {

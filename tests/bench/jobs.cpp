@@ -318,8 +318,8 @@ Timing polynomial_roots(const Input& input) {
 }
 
 Timing doubling(const Input& input) {
-  return {Diagonal(input, input.n).time_eigenvalues(BLOCKTRI_METHOD_AUTO),
-          Diagonal(input, 2 * input.n).time_eigenvalues(BLOCKTRI_METHOD_AUTO)};
+  return {Diagonal(input, input.n).time_eigenvalues(BLOCKTRI_METHOD_ABERTH),
+          Diagonal(input, 2 * input.n).time_eigenvalues(BLOCKTRI_METHOD_ABERTH)};
 }
 
 Timing aberth_against_qr(const Input& input) {
