@@ -23,7 +23,7 @@ if(BLOCKTRI_SCALAPACK)
   add_subdirectory(cluster)
 endif()
 
-foreach(suite reduce paper interface eigen resolvent forward compact roots models structures faults threads)
+foreach(suite reduce paper interface eigen resolvent forward compact roots models structures iteration faults threads)
   add_executable(test_${suite} test_${suite}.cpp)
   target_link_libraries(test_${suite} PRIVATE test_suite)
   add_test(NAME ${suite} COMMAND test_${suite})
@@ -31,6 +31,9 @@ endforeach()
 # With the library's objects linked in, so that its allocations go through the test's operator new.
 target_sources(test_faults PRIVATE support/tour.cpp $<TARGET_OBJECTS:blocktri_objects>)
 target_link_libraries(test_faults PRIVATE ${BLOCKTRI_DEPENDENCIES})
+target_sources(test_iteration PRIVATE $<TARGET_OBJECTS:blocktri_objects>)
+target_include_directories(test_iteration PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(test_iteration PRIVATE ${BLOCKTRI_DEPENDENCIES})
 target_link_libraries(test_threads PRIVATE OpenMP::OpenMP_CXX Threads::Threads)
 
 add_executable(properties properties.cpp)

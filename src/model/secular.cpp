@@ -230,8 +230,20 @@ std::vector<Point> warm_start(const Secular& secular, const Factored& a, const D
   return start;
 }
 
-// How far the roots miss the trace, less what rounding in the two sums explains.
-double drift_of(const Factored& a, const std::vector<Point>& z) {
+void sharpen_narrow(const Secular& secular, std::vector<Point>& z) {
+  const auto narrow = [](const Point& root) {
+    return std::abs(root.offset.imag()) < kNarrow * std::abs(root.offset.real());
+  };
+  std::vector<Point> chosen;
+  std::ranges::copy_if(z, std::back_inserter(chosen), narrow);
+  secular.sharpen_widths(chosen);
+  auto next = chosen.begin();
+  for (Point& root : z) root = narrow(root) ? *next++ : root;
+}
+
+}  // namespace
+
+double drift_from_trace(const Factored& a, const std::vector<Point>& z) {
   std::vector<Index> owners(a.order(), -1);
   std::complex<long double> sum = 0;
   double moduli = 0;
@@ -247,19 +259,6 @@ double drift_of(const Factored& a, const std::vector<Point>& z) {
   for_each_entry(a.x, [&](Index i, Index j) { count(-a.x(i, j) * conj(a.y(i, j))); });
   return static_cast<double>(std::abs(sum)) - 4 * kEps * moduli;
 }
-
-void sharpen_narrow(const Secular& secular, std::vector<Point>& z) {
-  const auto narrow = [](const Point& root) {
-    return std::abs(root.offset.imag()) < kNarrow * std::abs(root.offset.real());
-  };
-  std::vector<Point> chosen;
-  std::ranges::copy_if(z, std::back_inserter(chosen), narrow);
-  secular.sharpen_widths(chosen);
-  auto next = chosen.begin();
-  for (Point& root : z) root = narrow(root) ? *next++ : root;
-}
-
-}  // namespace
 
 void SecularRoots::pair_up() {
   std::vector<Complex> values(points.size());
@@ -343,7 +342,7 @@ std::optional<SecularRoots> secular_roots(const Factored& a, std::span<const Com
   if (!found) return start.empty() ? std::nullopt : secular_roots(a, {}, steps, context);
 
   std::vector<Point> z = iteration.points();
-  const double drift = drift_of(rest, z);
+  const double drift = drift_from_trace(rest, z);
   if (!rest.mirror.empty()) sharpen_narrow(secular, z);
   double total = 0;
   for (Index i = 0; i < rest.order(); ++i) {

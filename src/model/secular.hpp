@@ -28,6 +28,9 @@ struct SecularRoots {
   void pair_up();
 };
 
+// How far the roots miss the trace, less what rounding in the two sums explains.
+double drift_from_trace(const Factored& a, const std::vector<Point>& z);
+
 // Empty unless every root was found once. `start` is empty, or has a guess for each eigenvalue,
 // with the power of two. Adds its evaluations to `steps`.
 std::optional<SecularRoots> secular_roots(const Factored& a, std::span<const Complex> start,
