@@ -77,8 +77,8 @@ Matrix<Complex> inverse_at(const Band& band, Complex point, const Context& conte
   return x;
 }
 
-// |a I - T|_2^2
-double squared_norm(const Band& band, Complex point) {
+// |a I - T|_2
+double shifted_norm(const Band& band, Complex point) {
   Matrix<Complex> v = random_starts(band.order(), 1);
   double growth = 0;
   for (int step = 0; step < kPowerSteps; ++step) {
@@ -89,7 +89,7 @@ double squared_norm(const Band& band, Complex point) {
     growth = frobenius(v);
     scale(v, 1 / growth);
   }
-  return kPowerMargin * growth;
+  return std::sqrt(kPowerMargin * growth);
 }
 
 // The inverse magnifies rounding by about n / 10. That is far within the forward promise, unless a
@@ -158,12 +158,14 @@ std::optional<Approximations> by_inversion(const Form& form, Range segment, Inde
   }
   if (!std::ranges::all_of(found.values, [](Complex z) { return is_finite(z); })) return {};
   polish(system.band(), radius, -scale2(circle.center, -exponent), found.values, steps, context);
-  for (Complex& z : found.values) z = circle.center + scale2(z, exponent);
-  // A change E in the inverse is a change (a I - T) E (a I - T) / a in T.
+  // A change E in the inverse leaves an eigenvector the residual (a I - T) E x (a - z) / a in T.
   const double change =
       scale2(line->dropped + rounding_estimate(segment.size) * line->norm, scaling->exponent);
-  found.residual_bounds.assign(
-      segment.size, scale2(change * squared_norm(system.band(), point) / radius, exponent));
+  const double magnified = change * shifted_norm(system.band(), point) / radius;
+  for (Complex& z : found.values) {
+    found.residual_bounds.push_back(scale2(magnified * std::abs(point - z), exponent));
+    z = circle.center + scale2(z, exponent);
+  }
   return found;
 }
 
