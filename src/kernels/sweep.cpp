@@ -56,19 +56,21 @@ HWY_INLINE void forget(T*& pointer) {
   asm volatile("" : "+r"(pointer));
 }
 
-// Each loop asks for its own doubles of a tile ahead, so that memory is busy during all three.
-HWY_INLINE void read_ahead(const double* tile, Size first, Size count) {
-  BT_UNROLL for (Size line = 0; line < count; line += kPack)
-      hwy::Prefetch(tile + kReadAhead + first + line);
+// Each loop asks for its share of a later chunk, so that memory is busy during all three. They ask
+// in ascending order, which the processor's own prefetcher can follow.
+HWY_INLINE void read_ahead(const double*& ahead, Size count) {
+  BT_UNROLL for (Size line = 0; line < count; line += kPack) hwy::Prefetch(ahead + line);
+  ahead += count;
 }
 
 // tile -= left * right^H
 template <class P, Size Depth>
-HWY_NOINLINE void update_tiles(Size count, double* tile, const double* left, const double* right) {
+HWY_NOINLINE void update_tiles(Size count, double* tile, const double* left, const double* right,
+                               const double* ahead) {
   for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, left += Depth * P::kSize) {
     for (Size lane = 0; lane < kPack; lane += kRows * kLanes) {
       BT_UNROLL for (Size first = 0; first < kStrip; first += P::kColumns) {
-        if (lane == 0) read_ahead(tile, first * P::kSize / 2, P::kColumns * P::kSize / 2);
+        if (lane == 0) read_ahead(ahead, P::kColumns * P::kSize / 2);
         forget(left);
         forget(right);
         double* own = tile + first * P::kSize + lane;
@@ -89,9 +91,10 @@ HWY_NOINLINE void update_tiles(Size count, double* tile, const double* left, con
 
 // sums += tile * v_strip
 template <class P, Size Width>
-HWY_NOINLINE void sum_tiles(Size count, const double* tile, const double* v_strip, double* sums) {
+HWY_NOINLINE void sum_tiles(Size count, const double* tile, const double* v_strip, double* sums,
+                            const double* ahead) {
   for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, sums += Width * P::kSize) {
-    read_ahead(tile, kStrip * P::kSize / 2, kStrip * P::kSize / 4);
+    read_ahead(ahead, kStrip * P::kSize / 4);
     for (Size lane = 0; lane < kPack; lane += kRows * kLanes) {
       forget(v_strip);
       typename P::Value s[Width * kRows];
@@ -113,11 +116,11 @@ HWY_NOINLINE void sum_tiles(Size count, const double* tile, const double* v_stri
 // dots += tile^H * v, lane by lane, for P::kColumns columns from `first`.
 template <class P, Size Width>
 HWY_NOINLINE void dot_tiles(Size count, const double* tile, Size first, const double* v,
-                            typename P::Value* dots) {
+                            typename P::Value* dots, const double* ahead) {
   typename P::Value d[P::kColumns * Width];
   BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) d[i] = dots[i];
   for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, v += Width * P::kSize) {
-    read_ahead(tile, (3 * kStrip + first) * P::kSize / 4, P::kColumns * P::kSize / 4);
+    read_ahead(ahead, P::kColumns * P::kSize / 4);
     BT_UNROLL for (Size lane = 0; lane < kPack; lane += kLanes) {
       BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) {
         d[i] = P::add_conj(d[i], P::get(tile + (first + i / Width) * P::kSize + lane),
@@ -133,16 +136,23 @@ HWY_NOINLINE void sweep_chunks(const SweepJob& job) {
   constexpr Size kTile = kStrip * P::kSize;
   typename P::Value dots[kStrip * kMaxWidth];
   for (auto& dot : dots) dot = P::none();
+  const double* ahead = job.ahead;
   for (Size t = 0; t < job.tiles; t += kChunk) {
     const Size count = std::min(kChunk, job.tiles - t);
-    if constexpr (Depth > 0)
-      update_tiles<P, Depth>(count, job.a + t * kTile, job.left + t * Depth * P::kSize, job.right);
+    if constexpr (Depth > 0) {
+      update_tiles<P, Depth>(count, job.a + t * kTile, job.left + t * Depth * P::kSize, job.right,
+                             ahead);
+      ahead += count * kTile / 2;
+    }
     if constexpr (Width > 0) {
-      sum_tiles<P, Width>(count, job.a + t * kTile, job.v_strip, job.sums + t * Width * P::kSize);
+      sum_tiles<P, Width>(count, job.a + t * kTile, job.v_strip, job.sums + t * Width * P::kSize,
+                          ahead);
+      ahead += count * kTile / 4;
       const Size from = t == 0 && job.skip_first_dots ? 1 : t;
       for (Size first = 0; first < kStrip; first += P::kColumns) {
         dot_tiles<P, Width>(t + count - from, job.a + from * kTile, first,
-                            job.v + from * Width * P::kSize, dots + first * Width);
+                            job.v + from * Width * P::kSize, dots + first * Width, ahead);
+        ahead += count * P::kColumns * P::kSize / 4;
       }
     }
   }

@@ -22,6 +22,9 @@ struct SweepJob {
   std::int64_t width = 0;
   bool skip_first_dots = false;  // the first tile takes no part in dots
   double* a = nullptr;
+  // What to prefetch. The update and the products each ask for half as much as the job's tiles
+  // hold.
+  const double* ahead = nullptr;
   // A pack for each tile and column.
   const double* left = nullptr;
   const double* v = nullptr;

@@ -96,15 +96,30 @@ struct TiledMatrix<S>::Pass {
   Packed<S> zeros() const { return {tiles, first % kPack, v.cols(), kernels::kMaxWidth}; }
 
   // The tiles from `tile` to `end` of a strip.
-  void run(Index strip, Index tile, Index end, const Packed<S>& sums, bool from_diagonal) {
-    kernels::SweepJob job{.tiles = end - tile,
-                          .skip_first_dots = from_diagonal,
-                          .a = a.data_.data() + a.offset(tile * kPack, strip * kStrip)};
+  struct Segment {
+    Index strip;
+    Index tile;
+    Index end;
+    bool from_diagonal;
+  };
+  double* start_of(const Segment& segment) const {
+    return a.data_.data() + a.offset(segment.tile * kPack, segment.strip * kStrip);
+  }
+
+  void run(const Segment& segment, const Segment& next, const Packed<S>& sums) {
+    const auto [strip, tile, end, from_diagonal] = segment;
+    kernels::SweepJob job{
+        .tiles = end - tile, .skip_first_dots = from_diagonal, .a = start_of(segment)};
     const Index facing = strip * kStrip / kPack - first_tile;
     const Index lane = strip * kStrip % kPack;
     // All of the update precedes any product, so the two share a call only where they meet.
     const Index meet = std::max<Index>(packed_left.groups() - 1, 0);
-    for (Index call = 0; call < std::max(packed_left.groups(), meet + packed_v.groups()); ++call) {
+    const Index calls = std::max(packed_left.groups(), meet + packed_v.groups());
+    for (Index call = 0; call < calls; ++call) {
+      // One call alone would wait for memory, so the first and the last fetch the next segment.
+      job.ahead = job.a + kernels::kReadAhead;
+      if (calls > 1 && (call == 0 || call == calls - 1))
+        job.ahead = start_of(next) + (call == 0 ? 0 : (next.end - next.tile) * kTileSize / 2);
       const Index g = std::max<Index>(call - meet, 0);
       job.depth = packed_left.width(call);
       job.width = call < meet ? 0 : packed_v.width(g);
@@ -130,18 +145,25 @@ struct TiledMatrix<S>::Pass {
     const Index height = std::max<Index>(16, 300000 / bytes);
     const Index first_strip = first / kStrip;
     const Index strips = divide_up(a.n_, kStrip) - first_strip;
+    std::vector<Segment> segments;
+    segments.reserve(strips);
     for (Index tile = first_tile; tile < a.tiles_; tile += height) {
       const Index end = std::min(tile + height, a.tiles_);
       const bool rows_done = !rows.empty() && (first + rows.cols() - 1) / kPack < end &&
                              tile * kPack < first + rows.cols();
+      segments.clear();
       for (Index s = 0; s < strips; ++s) {
         // Going back and forth begins each pass with what the last one left in the cache.
         const Index strip = first_strip + (a.backward_ ? strips - 1 - s : s);
         if (!a.owns(strip * kStrip) || a.place_of(strip) / kDeal % parts != part) continue;
         // A tile on the diagonal is kept whole, so only those below it stand for their mirrors.
         const Index diagonal = mirrored ? strip * kStrip / kPack : -1;
-        if (diagonal < end) run(strip, std::max(tile, diagonal), end, sums, diagonal >= tile);
-        if (rows_done) copy_rows(strip, rows);
+        if (diagonal < end)
+          segments.push_back({strip, std::max(tile, diagonal), end, diagonal >= tile});
+      }
+      for (std::size_t s = 0; s < segments.size(); ++s) {
+        run(segments[s], segments[std::min(s + 1, segments.size() - 1)], sums);
+        if (rows_done) copy_rows(segments[s].strip, rows);
       }
     }
   }
