@@ -184,11 +184,19 @@ void factor_rows(const BandRows& band, const Lanes& shifts, double floor, Lanes*
       }
       if (row < band.n) pivot[kl] = plus(pivot[kl], z);
       pivot[width] = bonus(row);
+      Vec largest = abs2(pivot[0]) + pivot[width].re;
+      Vec winner = splat(-1.0);
       for (Size i = 0; i < kl; ++i) {
-        Cx* other = window + i * length;
-        const Mask larger = abs2(other[0]) + other[width].re > abs2(pivot[0]) + pivot[width].re;
-        hn::Store(hn::IfThenElseZero(larger, splat(1.0)), kTag, &out[width + kl + i].parts[lane]);
-        for (Size c = 0; c < length; ++c) trade(larger, pivot[c], other[c]);
+        const Vec size = abs2(window[i * length]) + window[i * length + width].re;
+        const Mask larger = size > largest;
+        winner = hn::IfThenElse(larger, splat(static_cast<double>(i)), winner);
+        largest = hn::IfThenElse(larger, size, largest);
+      }
+      for (Size i = 0; i < kl; ++i) {
+        const Mask wins = winner == splat(static_cast<double>(i));
+        hn::Store(hn::IfThenElseZero(wins, splat(1.0)), kTag, &out[width + kl + i].parts[lane]);
+        if (kl > kLanes && hn::AllFalse(kTag, wins)) continue;
+        for (Size c = 0; c < length; ++c) trade(wins, pivot[c], window[i * length + c]);
       }
       const Mask tiny = abs2(pivot[0]) < splat(floor * floor);
       const Cx inverse = reciprocal(select(tiny, splat(floor, 0), pivot[0]));

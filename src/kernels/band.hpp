@@ -1,7 +1,7 @@
 // LU with partial pivoting of zI - T for a band matrix T, with one shift z in each SIMD lane.
 //
 // Elimination slides a window of kl rows down the band. Each step brings in a row, lets it trade
-// places with any larger one in the window, lane by lane, and subtracts the winner from the rest.
+// places with the largest in the window, lane by lane, and subtracts the winner from the rest.
 #pragma once
 
 #include "kernels/lanes.hpp"
