@@ -6,8 +6,6 @@
 namespace test {
 namespace {
 
-constexpr double kRounding = std::numeric_limits<double>::epsilon();
-
 // The polynomial with these roots.
 class KnownRoots : public bt::Equation {
  public:
@@ -17,7 +15,7 @@ class KnownRoots : public bt::Equation {
     for (const bt::Point& z : points) {
       Complex sum = 0;
       for (const Complex root : roots_) sum += 1.0 / (z - root);
-      *corrections++ = {bt::is_finite(sum) ? 1.0 / sum : 0, kRounding, kRounding};
+      *corrections++ = {bt::is_finite(sum) ? 1.0 / sum : 0, bt::kEps, bt::kEps};
     }
   }
   bt::Point moved(const bt::Point& from, Complex step) const override {
@@ -32,11 +30,11 @@ TEST(a_root_that_was_found_twice_gives_way_to_the_missing_one) {
   const Values roots{0.5, -0.5, {0, 0.25}, {0.3, -0.7}};
   KnownRoots equation(roots);
   const bt::Context context;
-  bt::Aberth iteration({{roots[0]}, {roots[0] + kRounding}, {roots[2]}, {roots[3]}}, context);
+  bt::Aberth iteration({{roots[0]}, {roots[0] + bt::kEps}, {roots[2]}, {roots[3]}}, context);
   CHECK(iteration.find_all(equation, {.most_iterations = 100, .most_corrections = 100}));
   Values found;
   for (const bt::Point& z : iteration.points()) found.push_back(z.value());
-  CHECK_AT_MOST(match(found, roots), 4 * kRounding);
+  CHECK_AT_MOST(match(found, roots), 4 * bt::kEps);
 }
 
 TEST(the_trace_shows_a_lost_root) {
@@ -47,7 +45,7 @@ TEST(the_trace_shows_a_lost_root) {
   const bt::Point upper{1, 1, 0};
   const bt::Point lower{0.5, -1, 1};
   CHECK(bt::drift_from_trace(a, {upper, lower}) <= 0);
-  CHECK_AT_MOST(std::abs(bt::drift_from_trace(a, {upper, upper}) - 2.5), 100 * kRounding);
+  CHECK_AT_MOST(std::abs(bt::drift_from_trace(a, {upper, upper}) - 2.5), 100 * bt::kEps);
 }
 
 // A series converges slowest for sources on the rim of their cell, and points in line with them.
@@ -57,7 +55,7 @@ TEST(the_tree_sums_to_rounding) {
   const bt::Context context;
   Values sources(kSources);
   for (Index j = 0; j < kSources; ++j)
-    sources[j] = (j % 2 == 0 ? 1 : -1) * (1 - 1e-6 * fraction(j, 1));
+    sources[j] = (j % 2 == 0 ? 1 : -1) * (1 - 1e-6 * static_cast<double>(j));
   const bt::Matrix<Complex> weights(kSources, 1);
   bt::fill(weights, 1.0);
   const bt::CauchySum sum(sources, weights, weights, kPoints, context);
@@ -69,7 +67,7 @@ TEST(the_tree_sums_to_rounding) {
     long double exact = 0;
     for (const Complex source : sources) exact += 1 / (static_cast<long double>(z) - source.real());
     CHECK_AT_MOST(std::abs(pack.weighted(0, 0, 0) / static_cast<double>(exact) - 1.0),
-                  32 * kRounding);
+                  32 * bt::kEps);
   }
 }
 

@@ -133,8 +133,6 @@ void newton_any(const BandRows& band, const Lanes& z, Lanes& corrections, Lanes*
   kernel(band, z, corrections, scratch);
 }
 
-// For each row, `factors` holds the inverse pivot, the rest of U's row, the kl multipliers, and the
-// kl masks of the trades.
 // With B > 0 both bandwidths are B, and the loops over them unroll.
 template <Size B>
 struct Shape {
@@ -149,6 +147,8 @@ struct Shape {
 constexpr Size kUsualWidth = 2;
 bool is_usual(const BandRows& band) { return band.kl == kUsualWidth && band.ku == kUsualWidth; }
 
+// For each row, `factors` holds the inverse pivot, the rest of U's row, the kl multipliers, and the
+// kl masks of the trades.
 template <Size B>
 void factor_rows(const BandRows& band, const Lanes& shifts, double floor, Lanes* factors,
                  Lanes* scratch) {
@@ -174,7 +174,7 @@ void factor_rows(const BandRows& band, const Lanes& shifts, double floor, Lanes*
   // Here and in the solves the lanes are the inner loop. The factors then pass the cache once, and
   // one vector's chain of operations fills the waits of the other's.
   for (Size row = kl; row < band.n + kl; ++row) {
-    Lanes* out = factors + (row - kl) * (width + 2 * kl);
+    Lanes* out = factors + (row - kl) * band.factor_stride();
     for (Size lane = 0; lane < kPack; lane += kLanes) {
       const Cx z = get(shifts, lane);
       Cx* window = window_of(lane);
@@ -195,6 +195,7 @@ void factor_rows(const BandRows& band, const Lanes& shifts, double floor, Lanes*
       for (Size i = 0; i < kl; ++i) {
         const Mask wins = winner == splat(static_cast<double>(i));
         hn::Store(hn::IfThenElseZero(wins, splat(1.0)), kTag, &out[width + kl + i].parts[lane]);
+        // With more rows than lanes, some are sure to win in none.
         if (kl > kLanes && hn::AllFalse(kTag, wins)) continue;
         for (Size c = 0; c < length; ++c) trade(wins, pivot[c], window[i * length + c]);
       }

@@ -66,7 +66,7 @@ class Corner {
             sub_times(sub_times(a.slope, b.value, c.slope), b.slope, c.value)};
   }
 
-  // Dual (row + i, row + j) of zI - T. Those beyond the matrix reach no pivot.
+  // Entry (row + i, row + j) of zI - T. Those beyond the matrix reach no pivot.
   template <bool Edge>
   HWY_INLINE Dual given(Size row, Size i, Size j) const {
     if (Edge && row + i >= band_->n) return {zero(), zero()};

@@ -57,7 +57,8 @@ HWY_INLINE void forget(T*& pointer) {
 }
 
 // Each loop asks for its share of a later chunk, so that memory is busy during all three. They ask
-// in ascending order, which the processor's own prefetcher can follow.
+// in ascending order, which the processor's own prefetcher can follow, and return where
+// they stopped.
 HWY_INLINE void read_ahead(const double*& ahead, Size count) {
   BT_UNROLL for (Size line = 0; line < count; line += kPack) hwy::Prefetch(ahead + line);
   ahead += count;
@@ -65,8 +66,8 @@ HWY_INLINE void read_ahead(const double*& ahead, Size count) {
 
 // tile -= left * right^H
 template <class P, Size Depth>
-HWY_NOINLINE void update_tiles(Size count, double* tile, const double* left, const double* right,
-                               const double* ahead) {
+HWY_NOINLINE const double* update_tiles(Size count, double* tile, const double* left,
+                                        const double* right, const double* ahead) {
   for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, left += Depth * P::kSize) {
     for (Size lane = 0; lane < kPack; lane += kRows * kLanes) {
       BT_UNROLL for (Size first = 0; first < kStrip; first += P::kColumns) {
@@ -87,12 +88,13 @@ HWY_NOINLINE void update_tiles(Size count, double* tile, const double* left, con
       }
     }
   }
+  return ahead;
 }
 
 // sums += tile * v_strip
 template <class P, Size Width>
-HWY_NOINLINE void sum_tiles(Size count, const double* tile, const double* v_strip, double* sums,
-                            const double* ahead) {
+HWY_NOINLINE const double* sum_tiles(Size count, const double* tile, const double* v_strip,
+                                     double* sums, const double* ahead) {
   for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, sums += Width * P::kSize) {
     read_ahead(ahead, kStrip * P::kSize / 4);
     for (Size lane = 0; lane < kPack; lane += kRows * kLanes) {
@@ -111,12 +113,13 @@ HWY_NOINLINE void sum_tiles(Size count, const double* tile, const double* v_stri
       BT_UNROLL for (Size i = 0; i < Width * kRows; ++i) P::put(s[i], place(i));
     }
   }
+  return ahead;
 }
 
 // dots += tile^H * v, lane by lane, for P::kColumns columns from `first`.
 template <class P, Size Width>
-HWY_NOINLINE void dot_tiles(Size count, const double* tile, Size first, const double* v,
-                            typename P::Value* dots, const double* ahead) {
+HWY_NOINLINE const double* dot_tiles(Size count, const double* tile, Size first, const double* v,
+                                     typename P::Value* dots, const double* ahead) {
   typename P::Value d[P::kColumns * Width];
   BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) d[i] = dots[i];
   for (Size t = 0; t < count; ++t, tile += kStrip * P::kSize, v += Width * P::kSize) {
@@ -129,6 +132,7 @@ HWY_NOINLINE void dot_tiles(Size count, const double* tile, Size first, const do
     }
   }
   BT_UNROLL for (Size i = 0; i < P::kColumns * Width; ++i) dots[i] = d[i];
+  return ahead;
 }
 
 template <class P, Size Depth, Size Width>
@@ -140,19 +144,16 @@ HWY_NOINLINE void sweep_chunks(const SweepJob& job) {
   for (Size t = 0; t < job.tiles; t += kChunk) {
     const Size count = std::min(kChunk, job.tiles - t);
     if constexpr (Depth > 0) {
-      update_tiles<P, Depth>(count, job.a + t * kTile, job.left + t * Depth * P::kSize, job.right,
-                             ahead);
-      ahead += count * kTile / 2;
+      ahead = update_tiles<P, Depth>(count, job.a + t * kTile, job.left + t * Depth * P::kSize,
+                                     job.right, ahead);
     }
     if constexpr (Width > 0) {
-      sum_tiles<P, Width>(count, job.a + t * kTile, job.v_strip, job.sums + t * Width * P::kSize,
-                          ahead);
-      ahead += count * kTile / 4;
+      ahead = sum_tiles<P, Width>(count, job.a + t * kTile, job.v_strip,
+                                  job.sums + t * Width * P::kSize, ahead);
       const Size from = t == 0 && job.skip_first_dots ? 1 : t;
       for (Size first = 0; first < kStrip; first += P::kColumns) {
-        dot_tiles<P, Width>(t + count - from, job.a + from * kTile, first,
-                            job.v + from * Width * P::kSize, dots + first * Width, ahead);
-        ahead += count * P::kColumns * P::kSize / 4;
+        ahead = dot_tiles<P, Width>(t + count - from, job.a + from * kTile, first,
+                                    job.v + from * Width * P::kSize, dots + first * Width, ahead);
       }
     }
   }

@@ -100,7 +100,7 @@ std::vector<char> find_doubts(std::span<const Complex> before, std::span<const C
       const Complex was = scaled(before[i]) - scaled(before[j]);
       const Complex is = scaled(after[i]) - scaled(after[j]);
       const auto miss_of = [&](Index row) {
-        return std::sqrt(abs2(scaled(after[row]) - scaled(predicted[row])));
+        return std::abs(scaled(after[row]) - scaled(predicted[row]));
       };
       const double miss = miss_of(i);
       if (!is_finite(was) || !is_finite(is)) return;
