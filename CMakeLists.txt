@@ -41,7 +41,7 @@ include(GNUInstallDirs)
 include(cmake/Linking.cmake)
 include(cmake/Dependencies.cmake)
 
-set(layers kernels linalg iterate classify reduce polynomial secular band vibration solve)
+set(layers kernels linalg iterate classify reduce polynomial secular band vibration solve solve/plan)
 list(TRANSFORM layers REPLACE ".+" "src/\\0/*.cpp" OUTPUT_VARIABLE patterns)
 file(GLOB sources CONFIGURE_DEPENDS capi/*.cpp ${patterns})
 add_library(blocktri_objects OBJECT ${sources})

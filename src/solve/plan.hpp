@@ -1,5 +1,5 @@
 // Which methods answer a question, and in what order. Every rule that weighs one method's cost
-// against another's is in plan.cpp. A rule only orders: whatever fails, LAPACK comes after it,
+// against another's is in plan/. A rule only orders: whatever fails, LAPACK comes after it,
 // unless the problem is too large to form.
 #pragma once
 
