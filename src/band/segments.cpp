@@ -1,6 +1,7 @@
 #include "band/segments.hpp"
 
 #include "band/aberth.hpp"
+#include "band/balanced.hpp"
 #include "band/inversion.hpp"
 #include "band/structured_qr.hpp"
 #include "iterate/conjugates.hpp"
@@ -64,11 +65,12 @@ void tighten(const Form& form, Range segment, Approximations& found, const Conte
 }
 
 template <class S>
-Eigensystem by_lapack(const Form& form, Range segment, bool normal, Sides sides) {
+Eigensystem by_lapack(const Form& form, Range segment, bool normal, Sides sides,
+                      const Context& context) {
   Matrix<S> a = form.t.dense<S>(segment, segment);
   if (segment.size == 1) return {{a(0, 0)}, identity<Complex>(1, 1), identity<Complex>(1, 1)};
   return normal ? schur_eigen(std::move(a))
-                : dense_eigen<S>(a, sides.left, sides.right, Balance::kPermute);
+                : lapack_eigen<S>(a, sides, Balance::kPermute, false, context);
 }
 
 // Puts the chosen columns of a segment's vectors in their places among those of T.
@@ -100,8 +102,8 @@ std::optional<BandSpectrum> BandSpectrum::of(const Form& form, std::span<const B
       if (segment.size > kUnreported)
         context.report("LAPACK", ratio(segment.first, form.t.order()));
       const bool normal = method == BandMethod::kSchur;
-      own = form.t.is_real() ? by_lapack<double>(form, segment, normal, sides)
-                             : by_lapack<Complex>(form, segment, normal, sides);
+      own = form.t.is_real() ? by_lapack<double>(form, segment, normal, sides, context)
+                             : by_lapack<Complex>(form, segment, normal, sides, context);
       found = {own.values, std::vector<double>(segment.size, kEps * form.norm)};
     }
     if (!found) return {};

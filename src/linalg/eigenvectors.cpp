@@ -4,6 +4,7 @@
 
 #include "linalg/householder.hpp"
 #include "linalg/lapack_c.hpp"
+#include "linalg/lapack_pencil.hpp"
 #include "linalg/tolerance.hpp"
 
 namespace bt {
@@ -118,6 +119,33 @@ void respect_conjugation(std::span<const Complex> values, View<Complex> vectors)
       for (Index i = 0; i < v.rows(); ++i) v(i, 0) = conj(vectors(i, j - 1));
     }
   }
+}
+
+bool is_self_conjugate(std::span<const Complex> values) {
+  for (std::size_t j = 0; j < values.size(); ++j) {
+    if (values[j].imag() == 0) continue;
+    if (values[j].imag() < 0 || j + 1 == values.size() || values[j + 1] != conj(values[j]))
+      return false;
+    ++j;
+  }
+  return true;
+}
+
+Matrix<Complex> real_basis(std::span<const Complex> values, ConstView<Complex> x) {
+  const Index m = x.cols();
+  const Matrix<double> parts =
+      beside(Matrix<double>(x), Matrix<double>(combine<Complex>(-kI, x, 0.0, {})));
+  const Matrix<double> span = pivoted_cholesky(inner(parts, parts), 0).factor();
+  Matrix<Complex> q(x.rows(), m);
+  copy(product(parts, span.columns(0, std::min(m, span.cols()))), q);
+  make_orthonormal(q);
+  for (Index j = 0; j < m; ++j) {
+    for (Index i = 0; i < q.rows() && values[j].imag() > 0; ++i) {
+      q(i, j) = Complex(q(i, j).real(), q(i, j + 1).real()) / std::numbers::sqrt2;
+      q(i, j + 1) = conj(q(i, j));
+    }
+  }
+  return q;
 }
 
 void normalize_vectors(View<Complex> vectors) {

@@ -43,6 +43,12 @@ std::optional<Matrix<Complex>> paired_left(ConstView<Complex> left, ConstView<Co
 // For a real matrix: real vectors for its real eigenvalues, and conjugate ones for a pair.
 void respect_conjugation(std::span<const Complex> values, View<Complex> vectors);
 
+// Whether a cluster of a real matrix holds the conjugate of each of its values, which are then
+// real or side by side.
+bool is_self_conjugate(std::span<const Complex> values);
+// For such a cluster: an orthonormal basis of the span of x that respects conjugation.
+Matrix<Complex> real_basis(std::span<const Complex> values, ConstView<Complex> x);
+
 // As LAPACK does: to unit length, with the largest entry real.
 void normalize_vectors(View<Complex> vectors);
 

@@ -28,6 +28,12 @@ std::vector<Index> order_by(Index count, Key key) {
   return order;
 }
 
+inline std::vector<Index> ascending(std::span<const Index> indices) {
+  std::vector<Index> sorted(indices.begin(), indices.end());
+  std::ranges::sort(sorted);
+  return sorted;
+}
+
 class DisjointSets {
  public:
   explicit DisjointSets(Index n) : leader_(n) { std::iota(leader_.begin(), leader_.end(), 0); }

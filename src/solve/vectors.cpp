@@ -1,8 +1,5 @@
 #include "solve/vectors.hpp"
 
-#include <numbers>
-
-#include "linalg/lapack_pencil.hpp"
 #include "linalg/sets.hpp"
 #include "solve/certify.hpp"
 
@@ -26,36 +23,6 @@ constexpr Index kPanel = 128;
 constexpr int kMostSteps = 5;
 // Entries whose scaling outweighs the start of a thread.
 constexpr Index kWorthThreads = 100000;
-
-// Whether a cluster of a real matrix holds the conjugate of each of its values, which are then
-// real or side by side.
-bool is_self_conjugate(std::span<const Complex> values) {
-  for (std::size_t j = 0; j < values.size(); ++j) {
-    if (values[j].imag() == 0) continue;
-    if (values[j].imag() < 0 || j + 1 == values.size() || values[j + 1] != conj(values[j]))
-      return false;
-    ++j;
-  }
-  return true;
-}
-
-// For such a cluster: an orthonormal basis of the span of x that respects conjugation.
-Matrix<Complex> real_basis(std::span<const Complex> values, ConstView<Complex> x) {
-  const Index m = x.cols();
-  const Matrix<double> parts =
-      beside(Matrix<double>(x), Matrix<double>(combine<Complex>(-kI, x, 0.0, {})));
-  const Matrix<double> span = pivoted_cholesky(inner(parts, parts), 0).factor();
-  Matrix<Complex> q(x.rows(), m);
-  copy(product(parts, span.columns(0, std::min(m, span.cols()))), q);
-  make_orthonormal(q);
-  for (Index j = 0; j < m; ++j) {
-    for (Index i = 0; i < q.rows() && values[j].imag() > 0; ++i) {
-      q(i, j) = Complex(q(i, j).real(), q(i, j + 1).real()) / std::numbers::sqrt2;
-      q(i, j + 1) = conj(q(i, j));
-    }
-  }
-  return q;
-}
 
 class Settler {
  public:
@@ -146,12 +113,6 @@ class Settler {
   }
 
  private:
-  static std::vector<Index> ascending(std::span<const Index> cluster) {
-    std::vector<Index> sorted(cluster.begin(), cluster.end());
-    std::ranges::sort(sorted);
-    return sorted;
-  }
-
   const Problem& problem_;
   Eigensystem& found_;
 };
@@ -189,8 +150,8 @@ std::optional<Eigensystem> vectors_of(const Problem& problem, const Candidate& c
   const Resolution resolution = problem.resolution(found->values);
   const Clusters tight(found->values, resolution);
   const Clusters wide(found->values, resolution.widened());
-  // Beside LAPACK's vectors of a structure, no others are known to be as good.
-  if (problem.degree == 1 || !candidate.is_lapack) {
+  // A new basis is right only in norm, and LAPACK's of a graded problem is better than that.
+  if (!candidate.is_lapack || (problem.degree == 1 && problem.grading().even)) {
     for (const Op side : {Op::kPlain, Op::kAdjoint}) {
       settler.choose_bases(tight, side, normal);
       if (problem.degree == 1) settler.choose_bases(wide, side, normal);
