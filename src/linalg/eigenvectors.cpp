@@ -48,10 +48,13 @@ std::vector<double> symmetric_eigen(View<double> a) {
 template <class S>
 Eigensystem schur_eigen(Matrix<S> a) {
   const Index n = a.rows();
+  const double negligible = error_unit(0) * safe_frobenius(a);
   Eigensystem found{std::vector<Complex>(n), {}, Matrix<Complex>(schur(a))};
   for (Index j = 0; j < n; ++j) {
     found.values[j] = a(j, j);
     if (j == 0 || a(j, j - 1) == 0.0) continue;
+    // Rounding alone has split a double real eigenvalue.
+    if (std::abs(a(j, j - 1)) + std::abs(a(j - 1, j)) <= negligible) continue;
     // The block [p q; -q p] has the vector (1, i) for p + i q.
     const double above = std::real(a(j - 1, j));
     const double size = std::sqrt(std::abs(above)) * std::sqrt(std::abs(a(j, j - 1)));

@@ -51,6 +51,7 @@ struct Candidate {
   std::function<std::optional<Eigensystem>(std::span<const Index> which,
                                            std::span<const Complex> at, Sides)>
       vectors = {};
+  bool holds_vectors = false;  // all of them were found with the values
   // 1 / |y^H x|, if the method has those for less than the vectors.
   std::function<std::vector<double>(std::span<const Index> which)> conditions = {};
   // At all the values, if the method has those for less than the vectors.
@@ -64,6 +65,8 @@ struct Job {
   const Context& context;
   Index steps = 0;
   bool has_rough = false;  // an earlier candidate met the bounds, but may be worse than LAPACK's
+  Index unmatched = -1;    // a chosen value that some method did not find to be an eigenvalue
+  double lapack_independence = 1;  // of LAPACK's vectors for the chosen values, once they are known
   // No vectors will be asked for after this call, so a candidate may hand over those that it holds.
   bool last_call = false;
   // The form that was made for this job, once that has been tried.

@@ -51,20 +51,19 @@ bool meets_traces(const Problem& problem, const Candidate& candidate) {
          std::abs(squares) <= 2 * change * std::max(a.parts, spread * largest);
 }
 
-Index count_dependent(const Problem& problem, std::span<const Complex> values,
-                      ConstView<Complex> vectors) {
-  if (vectors.empty()) return 0;
+// Calls visit(vectors) for each side of each cluster whose vectors should be independent.
+template <class Visit>
+void for_each_cluster(const Problem& problem, const Eigensystem& found, Visit visit) {
   // The shapes of a structure are independent in the mass's inner product, not in this one.
-  const Resolution resolution = problem.resolution(values);
-  const Clusters clusters(values, problem.degree == 1 ? resolution.widened() : resolution);
-  Index count = 0;
+  const Resolution resolution = problem.resolution(found.values);
+  const Clusters clusters(found.values, problem.degree == 1 ? resolution.widened() : resolution);
   for (const auto cluster : clusters.multiple()) {
     // An undamped rigid mode gives two zeros and one shape.
-    if (problem.degree > 1 && values[cluster[0]] == 0.0) continue;
-    if (!are_independent(columns_of(vectors, cluster), kLeastIndependence))
-      count += std::ssize(cluster);
+    if (problem.degree > 1 && found.values[cluster[0]] == 0.0) continue;
+    for (const Matrix<Complex>* side : {&found.left, &found.right}) {
+      if (!side->empty()) visit(columns_of(*side, cluster));
+    }
   }
-  return count;
 }
 
 // Whether Y^H X is diagonal.
@@ -133,7 +132,16 @@ bool is_orthonormal(double part, ConstView<Complex> vectors) {
          part * kEstimateUnits * error_unit(vectors.rows()) * root(kFewProbes);
 }
 
-Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_lapack) {
+double independence(const Problem& problem, const Eigensystem& found) {
+  double least = 1;
+  for_each_cluster(problem, found, [&](ConstView<Complex> x) {
+    least = std::min(least, x.cols() > x.rows() ? 0 : svd<Complex>(x).sigma.back());
+  });
+  return least;
+}
+
+Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_lapack,
+                      double lapack_independence) {
   const Index count = std::ssize(found.values);
   Verdict verdict{
       std::max(count_residuals_above(1, problem, Op::kPlain, found.values, found.right),
@@ -142,8 +150,12 @@ Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_
   if (is_lapack || verdict.wrong > 0 || count == 0) return verdict;
   const Matrix<Complex>& either = found.right.empty() ? found.left : found.right;
   if (problem.is_normal()) return {0, is_orthonormal(1, either) ? 0 : count};
-  verdict.rough = std::max(count_dependent(problem, found.values, found.right),
-                           count_dependent(problem, found.values, found.left));
+  const double least = kLeastIndependence * lapack_independence;
+  for_each_cluster(problem, found, [&](ConstView<Complex> x) {
+    // A Gram matrix shows no singular value below the root of eps.
+    if (abs2(least) > kEps && !are_independent(x, least)) verdict.rough += x.cols();
+  });
+  if (!found.left.empty() && !found.right.empty()) verdict.rough = divide_up(verdict.rough, 2);
   if (problem.degree == 1 && !found.left.empty() && !found.right.empty() && !pair_off(found))
     verdict.rough = count;
   return verdict;

@@ -26,7 +26,12 @@ Verdict judge_values(const Problem& problem, const Candidate& candidate);
 
 // For unit vectors: their residuals. Unless they are LAPACK's, also that they are independent, that
 // left and right pair off, and that those of a normal matrix are orthonormal.
-Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_lapack);
+// Until LAPACK has run, its vectors are taken to be as independent as can be.
+Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_lapack,
+                      double lapack_independence = 1);
+
+// The least singular value of any cluster's unit vectors.
+double independence(const Problem& problem, const Eigensystem& found);
 
 // How many of these unit vectors have a residual above `part` of the limit.
 Index count_residuals_above(double part, const Problem& problem, Op side,

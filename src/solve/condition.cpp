@@ -178,8 +178,11 @@ Index count_in_balanced(ConstView<S> a, std::span<const Complex> values, const C
   const std::vector<Complex> scaled = scale2(values, -normalize(b));
   const double norm = frobenius(b);
   hessenberg(b, false);
+  // At a multiple eigenvalue itself, rounding in the Hessenberg form would pass for a Jordan block.
+  std::vector<Complex> shifts = scaled;
+  for (Complex& z : shifts) z += Resolution::of(a.rows(), norm, false).at(z);
   const std::vector<double> conditions =
-      conditions_of(ShiftedSystem(Band(b), 0, pivot_floor(norm)), scaled, context);
+      conditions_of(ShiftedSystem(Band(b), 0, pivot_floor(norm)), shifts, context);
   return std::ranges::count_if(first_indices(std::ssize(values)), [&](Index i) {
     return !(conditions[i] * kEps * norm <= kUntrusted * std::abs(scaled[i])) &&
            conditions[i] * kUntrusted > 1;

@@ -3,6 +3,7 @@
 #include "band/structured_qr.hpp"
 #include "linalg/sets.hpp"
 #include "solve/certify.hpp"
+#include "solve/chosen.hpp"
 #include "solve/condition.hpp"
 #include "solve/methods.hpp"
 #include "solve/residues.hpp"
@@ -13,10 +14,6 @@ namespace {
 
 using Kind = Problem::Kind;
 
-// A chosen value must lie this near to an eigenvalue, beside the largest. Two runs can differ by
-// that much at a double eigenvalue.
-constexpr double kChosenReach = 1e-7;
-constexpr Index kSearchLeaf = 16;
 // Entries of the vectors that are held at a time for the sake of condition numbers alone.
 constexpr Index kMostHeld = Index{1} << 24;
 
@@ -43,28 +40,6 @@ std::vector<Index> in_order(const Job& job, const std::vector<Complex>& values) 
   });
 }
 
-// The eigenvalue that each chosen value stands for; a different copy while there are any. It ends
-// at the first that stands for none.
-std::vector<Index> matches(const Job& job, const std::vector<Complex>& values) {
-  const int exponent = exponent_of(largest_part(as_column(values)));
-  const Resolution resolution = job.problem.resolution(values, true).times(-exponent);
-  PointTree tree(scale2(values, -exponent), kSearchLeaf, job.context);
-  std::vector<Index> which;
-  for (const Complex z : scale2(job.question.chosen.value(), -exponent)) {
-    const auto distance = [&](Index at) {
-      return at < 0 ? kInfinity : max_part(tree.points()[at] - z);
-    };
-    const Index nearest = max_part(z) < 1 / kEps ? tree.nearest({z}) : -1;
-    if (!(distance(nearest) <= kChosenReach)) break;
-    const Index untaken = tree.take_nearest(z);
-    const bool same =
-        distance(untaken) <=
-        std::min(kChosenReach, kAllowedFactor * distance(nearest) + 2 * resolution.at(z));
-    which.push_back(tree.order()[same ? untaken : nearest]);
-  }
-  return which;
-}
-
 // A candidate, and as much of the answer as has been made of it.
 struct Attempt {
   Candidate candidate;
@@ -74,22 +49,16 @@ struct Attempt {
 };
 
 // The indices of the values that were asked for, in the order of the answer.
-std::optional<std::vector<Index>> selection(const Job& job, Candidate& candidate) {
+std::optional<std::vector<Index>> selection(Job& job, const Candidate& candidate) {
   const std::optional<std::span<const Complex>>& chosen = job.question.chosen;
-  if (!candidate.complete) return first_indices(std::ssize(candidate.values));
   if (!chosen) return in_order(job, candidate.values);
-  std::vector<Index> which = matches(job, candidate.values);
-  if (which.size() < chosen->size() && job.problem.kind == Kind::kModel) {
-    fail(BLOCKTRI_BAD_ARGUMENT, "w[", which.size(), "] = ", (*chosen)[which.size()],
-         " is not an eigenvalue at this gain: pass values from blocktri_model_eigenvalues");
-  }
-  if (which.size() < chosen->size()) return {};
-  // Vectors are for the values as they were given. Only modes let a caller be less exact than that.
-  if (candidate.source != Source::kModes || job.problem.kind == Kind::kForm) {
-    for (std::size_t j = 0; j < which.size() && job.problem.degree == 1; ++j)
-      candidate.values[which[j]] = (*chosen)[j];
-  }
-  return which;
+  std::vector<Index> which = matches(job.problem, *chosen, candidate.values, job.context);
+  if (which.size() == chosen->size()) return which;
+  job.unmatched = std::ssize(which);
+  // The caller's values came from these same roots. Other methods can differ on ill-conditioned
+  // ones.
+  if (job.problem.kind == Kind::kModel && candidate.source == Source::kModes) refuse_chosen(job);
+  return {};
 }
 
 // Adds the vectors, condition numbers and residues that were asked for, and the verdict on them.
@@ -104,7 +73,7 @@ void complete(Job& job, Attempt& attempt) {
   Sides sides = wanted.sides();
   sides.right = sides.right || (!sides.left && candidate.residuals.empty());
   Eigen eigen;
-  const Index batch = wanted.left || wanted.right || candidate.is_lapack
+  const Index batch = wanted.left || wanted.right || candidate.holds_vectors
                           ? count
                           : divide_up(kMostHeld, problem.n + 1);
   for (Index first = 0; first < count && sides.any(); first += batch) {
@@ -113,7 +82,14 @@ void complete(Job& job, Attempt& attempt) {
     std::optional<Eigensystem> found = vectors_of(problem, candidate, own, sides, job.context);
     job.last_call = false;
     if (!found) return attempt.verdict.add({count, 0});
-    attempt.verdict.add(judge_vectors(problem, *found, candidate.is_lapack));
+    if (job.question.chosen && candidate.is_lapack)
+      job.lapack_independence = independence(problem, *found);
+    // Only a model's modes let the caller's values be less exact than the method's.
+    if (job.question.chosen && problem.degree == 1 &&
+        (candidate.source != Source::kModes || problem.kind == Kind::kForm))
+      std::copy_n(job.question.chosen->begin() + first, own.size(), found->values.begin());
+    attempt.verdict.add(
+        judge_vectors(problem, *found, candidate.is_lapack, job.lapack_independence));
     if (wanted.condition)
       std::ranges::copy(condition_numbers(problem, *found), std::back_inserter(eigen.condition));
     if (wanted.left) eigen.left = std::move(found->left);
@@ -203,6 +179,7 @@ Eigen solve_eigen(const Problem& problem, const Question& question, const Contex
     if (attempt.eigen && (attempt.verdict.wrong == 0 || attempt.candidate.is_lapack))
       return answer(job, attempt, reserves.size() > 1);
   }
+  if (job.unmatched >= 0) refuse_chosen(job);
   fail(BLOCKTRI_NO_CONVERGENCE, "no method gave eigenvalues that pass their checks",
        may_form(problem, false) ? "" : ", and the order is too large for LAPACK",
        problem.kind == Kind::kModel ? ": remove what cancels between the fixed part and the term"

@@ -7,6 +7,7 @@
 #include "linalg/sets.hpp"
 #include "polynomial/roots.hpp"
 #include "reduce/dense.hpp"
+#include "solve/chosen.hpp"
 #include "solve/eigen.hpp"
 #include "solve/plan.hpp"
 #include "vibration/linearized.hpp"
@@ -18,14 +19,17 @@ namespace {
 // each column of the term.
 constexpr double kSumInErrors = 8;
 
+bool is_dense(BandMethod method) {
+  return method == BandMethod::kSchur || method == BandMethod::kLapack;
+}
+
 // The one that gives most of the eigenvalues.
 int main_method(const Form& form, std::span<const BandMethod> methods) {
   std::array<Index, BLOCKTRI_METHOD_LAPACK + 1> counts{};
   counts[BLOCKTRI_METHOD_AUTO] = -1;
   for (std::size_t s = 0; s < methods.size(); ++s) {
-    const bool dense = methods[s] == BandMethod::kSchur || methods[s] == BandMethod::kLapack;
     counts[methods[s] == BandMethod::kAberth ? BLOCKTRI_METHOD_ABERTH
-           : dense                           ? BLOCKTRI_METHOD_LAPACK
+           : is_dense(methods[s])            ? BLOCKTRI_METHOD_LAPACK
                                              : BLOCKTRI_METHOD_QR] += form.t.segments()[s].size;
   }
   return static_cast<int>(counts.rend() - std::max_element(counts.rbegin(), counts.rend()) - 1);
@@ -38,6 +42,30 @@ Eigensystem linearized(const Job& job) {
   return linearized_eigen(dense, job.problem.rigid, job.sides().left, job.context);
 }
 
+// The chosen values with the vectors that `iterate` finds for them, on a matrix of this norm in
+// units of 2^exponent.
+template <class Iterate>
+std::optional<Candidate> at_chosen(Job& job, int exponent, double norm, Iterate iterate) {
+  const std::span<const Complex> chosen = job.question.chosen.value();
+  std::vector<Complex> values = with_conjugates(job.problem, chosen);
+  const std::vector<Complex> scaled = scale2(values, -exponent);
+  const auto outside =
+      std::ranges::find_if(scaled, [&](Complex z) { return !(std::abs(z) <= 2 * norm); });
+  Vectors found =
+      outside == scaled.end() ? iterate(scaled) : Vectors{{}, {}, outside - scaled.begin()};
+  if (found.first_failure >= 0) {
+    const auto apart = [&, bad = values[found.first_failure]](Complex z) {
+      return std::min(max_part(z - bad), job.problem.real ? max_part(conj(z) - bad) : kInfinity);
+    };
+    job.unmatched = std::ranges::min_element(chosen, {}, apart) - chosen.begin();
+    return {};
+  }
+  Candidate candidate =
+      holding(job, {std::move(values), std::move(found.left), std::move(found.right)}, 0, false);
+  candidate.complete = false;
+  return candidate;
+}
+
 }  // namespace
 
 Candidate holding(const Job& job, Eigensystem found, int exponent, bool is_lapack) {
@@ -46,6 +74,7 @@ Candidate holding(const Job& job, Eigensystem found, int exponent, bool is_lapac
     candidate.residuals.resize(found.values.size(), kEps);
     return candidate;
   }
+  candidate.holds_vectors = true;
   candidate.vectors = [&job, held = std::make_shared<Eigensystem>(std::move(found))](
                           std::span<const Index> which, std::span<const Complex>, Sides sides) {
     const auto take = [&](Matrix<Complex>& all, bool wanted) {
@@ -167,6 +196,7 @@ std::optional<Candidate> by_band(Job& job, const Form& form, std::span<const Ban
         spectrum->vectors(which, scale2(at, -exponent), sides, job.last_call, job.context);
     return in_t ? in_basis(job, form, std::move(*in_t)) : std::move(in_t);
   };
+  candidate.holds_vectors = std::ranges::all_of(methods, is_dense);
   candidate.conditions = [&job, spectrum](std::span<const Index> which) {
     return spectrum->conditions(which, job.context);
   };
@@ -175,44 +205,26 @@ std::optional<Candidate> by_band(Job& job, const Form& form, std::span<const Ban
 
 std::optional<Candidate> by_inverse_iteration(Job& job) {
   const Form& form = *job.problem.form;
-  const std::span<const Complex> chosen = job.question.chosen.value();
-  const auto refuse = [&](Index i) {
-    fail(BLOCKTRI_BAD_ARGUMENT, "w[", i, "] = ", chosen[i],
-         " is not an eigenvalue to working precision: pass values from blocktri_eigenvalues");
-  };
-  const std::vector<Complex> values = scale2(chosen, -form.scaling.exponent);
-  for (Index i = 0; i < std::ssize(values); ++i) {
-    if (!(std::abs(values[i]) <= 2 * form.scaling.norm)) refuse(i);
-  }
-  const Sides sides = job.sides();
-  Vectors found = inverse_iteration(form, form.all(), values, sides.left, job.context);
-  if (found.first_failure >= 0) refuse(found.first_failure);
-  Candidate candidate = holding(
-      job,
-      in_basis(job, form,
-               {{chosen.begin(), chosen.end()}, std::move(found.left), std::move(found.right)}),
-      0, false);
-  candidate.source = Source::kForm;
-  candidate.complete = false;
+  std::optional<Candidate> candidate =
+      at_chosen(job, form.scaling.exponent, form.norm, [&](std::span<const Complex> values) {
+        Vectors found = inverse_iteration(form, form.all(), values, job.sides().left, job.context);
+        if (found.first_failure >= 0) return found;
+        Eigensystem both = in_basis(job, form, {{}, std::move(found.left), std::move(found.right)});
+        return Vectors{std::move(both.left), std::move(both.right)};
+      });
+  if (!candidate) refuse_chosen(job);
+  candidate->source = Source::kForm;
   return candidate;
 }
 
 std::optional<Candidate> by_iteration_on_matrix(Job& job) {
-  const std::span<const Complex> chosen = job.question.chosen.value();
   Band band = with_entries(job.problem, [](auto a) { return Band(a); });
-  const std::vector<Complex> values =
-      scale2(chosen, -band.normalize() - job.problem.matrix().exponent());
+  const int exponent = band.normalize() + job.problem.matrix().exponent();
   const Whole whole{band.order(), band.norm()};
-  if (!(largest_part(as_column(values)) <= 2 * whole.norm)) return {};
-  Vectors found =
-      inverse_iteration(ShiftedSystem(std::move(band), std::ssize(values), pivot_floor(whole.norm)),
-                        whole, values, job.sides().left, job.context);
-  if (found.first_failure >= 0) return {};
-  Candidate candidate =
-      holding(job, {{chosen.begin(), chosen.end()}, std::move(found.left), std::move(found.right)},
-              0, false);
-  candidate.complete = false;
-  return candidate;
+  return at_chosen(job, exponent, whole.norm, [&](std::span<const Complex> values) {
+    const ShiftedSystem system(std::move(band), std::ssize(values), pivot_floor(whole.norm));
+    return inverse_iteration(system, whole, values, job.sides().left, job.context);
+  });
 }
 
 std::optional<Candidate> by_parts(Job& job) {

@@ -96,7 +96,9 @@ Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const
   const auto consider = [&](Matrix<Complex> found) {
     if (defective) fill_in_zeros(poles, probed, found);
     const double miss = residue_miss(problem, poles, found, probed, false);
-    if (miss < least) std::tie(least, residues) = std::pair(miss, std::move(found));
+    // Where none passes, the first has errors that cancel at more shifts than these.
+    if (least == kInfinity || miss <= 1)
+      std::tie(least, residues) = std::pair(miss, std::move(found));
   };
   if (candidate.residues) {
     const Matrix<Complex> found = candidate.residues(b, c);

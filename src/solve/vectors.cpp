@@ -57,8 +57,9 @@ class Settler {
     }
   }
 
-  void pair_off(const Clusters& clusters) const {
-    if (found_.left.empty() || found_.right.empty()) return;
+  // Returns whether every cluster could be paired off with small residuals.
+  bool pair_off(const Clusters& clusters) const {
+    bool all = true;
     for (const auto cluster : clusters.multiple()) {
       const std::vector<Complex> values = picked(found_.values, cluster);
       const Matrix<Complex> y = columns_of(found_.left, cluster);
@@ -68,12 +69,14 @@ class Settler {
       for_each_entry(overlap, [&](Index i, Index j) {
         paired = paired && (i == j || max_part(overlap(i, j)) <= kPaired * max_part(overlap(j, j)));
       });
-      const std::optional<Matrix<Complex>> better = paired ? std::nullopt : paired_left(y, overlap);
-      if (!better) continue;
-      normalize_vectors(*better);
-      if (count_residuals_above(1, problem_, Op::kAdjoint, values, *better) == 0)
-        set_columns<Complex>(*better, cluster, found_.left);
+      if (paired) continue;
+      const std::optional<Matrix<Complex>> better = paired_left(y, overlap);
+      if (better) normalize_vectors(*better);
+      paired = better && count_residuals_above(1, problem_, Op::kAdjoint, values, *better) == 0;
+      if (paired) set_columns<Complex>(*better, cluster, found_.left);
+      all = all && paired;
     }
+    return all;
   }
 
   // Steps V <- V (I - E / 2), with E = V^H V - I taken among neighbours, and among all if that is
@@ -117,19 +120,10 @@ class Settler {
   Eigensystem& found_;
 };
 
-}  // namespace
-
-std::optional<Eigensystem> vectors_of(const Problem& problem, const Candidate& candidate,
-                                      std::span<const Index> which, Sides sides,
-                                      const Context& context) {
-  if (candidate.is_lapack && !which.empty() && which.size() < candidate.values.size()) {
-    // All the vectors are at hand, and a part of a cluster cannot be paired off by itself.
-    std::optional<Eigensystem> all =
-        vectors_of(problem, candidate, first_indices(std::ssize(candidate.values)), sides, context);
-    if (!all) return {};
-    return Eigensystem{picked(all->values, which), columns_of(all->left, which),
-                       columns_of(all->right, which)};
-  }
+// For values that keep the rules of a whole spectrum: each once, and conjugates side by side.
+std::optional<Eigensystem> settled(const Problem& problem, const Candidate& candidate,
+                                   std::span<const Index> which, Sides sides,
+                                   const Context& context) {
   const bool normal = !candidate.is_lapack && !which.empty() && problem.is_normal();
   std::vector<Complex> values = picked(candidate.values, which);
   if (which.empty()) return Eigensystem();
@@ -150,8 +144,8 @@ std::optional<Eigensystem> vectors_of(const Problem& problem, const Candidate& c
   const Resolution resolution = problem.resolution(found->values);
   const Clusters tight(found->values, resolution);
   const Clusters wide(found->values, resolution.widened());
-  // A new basis is right only in norm, and LAPACK's of a graded problem is better than that.
-  if (!candidate.is_lapack || (problem.degree == 1 && problem.grading().even)) {
+  // A new basis is right only in norm, and LAPACK's can be better than that.
+  if (!candidate.is_lapack) {
     for (const Op side : {Op::kPlain, Op::kAdjoint}) {
       settler.choose_bases(tight, side, normal);
       if (problem.degree == 1) settler.choose_bases(wide, side, normal);
@@ -162,12 +156,42 @@ std::optional<Eigensystem> vectors_of(const Problem& problem, const Candidate& c
   if (!normal && sides.left && sides.right) {
     // Pairing changes nothing where vectors are accurate, so it is safe for a graded matrix too.
     const Resolution reach = problem.resolution(found->values, true).widened();
-    settler.pair_off(Clusters(found->values, reach.times(kPairedReach)));
+    if (!settler.pair_off(Clusters(found->values, reach.times(kPairedReach))))
+      settler.pair_off(tight);
   }
   if (problem.real || normal || sides.left || wide.count() < std::ssize(which)) tidy(problem.real);
   if (normal && sides.left)
     found->left = sides.right ? found->right : std::exchange(found->right, {});
   return found;
+}
+
+}  // namespace
+
+std::optional<Eigensystem> vectors_of(const Problem& problem, const Candidate& candidate,
+                                      std::span<const Index> which, Sides sides,
+                                      const Context& context) {
+  const std::vector<Complex>& values = candidate.values;
+  // A part of a cluster cannot be paired off by itself, so vectors that are at hand are all taken.
+  std::vector<char> needed(values.size(), candidate.holds_vectors && !which.empty() ? 1 : 0);
+  bool in_pairs = true;
+  for (Index j = 0; j < std::ssize(which); ++j) {
+    const double side = problem.real ? values[which[j]].imag() : 0;
+    const Index to_partner = side > 0 ? 1 : side < 0 ? -1 : 0;
+    needed[which[j]] = needed[which[j] + to_partner] = 1;
+    in_pairs = in_pairs && j + to_partner >= 0 && j + to_partner < std::ssize(which) &&
+               which[j + to_partner] == which[j] + to_partner;
+  }
+  std::vector<Index> all = first_indices(std::ssize(values));
+  std::erase_if(all, [&](Index i) { return needed[i] == 0; });
+  if (in_pairs && all == ascending(which))
+    return settled(problem, candidate, which, sides, context);
+  std::optional<Eigensystem> found = settled(problem, candidate, all, sides, context);
+  if (!found) return {};
+  std::vector<Index> places;
+  places.reserve(which.size());
+  for (const Index i : which) places.push_back(std::ranges::lower_bound(all, i) - all.begin());
+  return Eigensystem{picked(values, which), columns_of(found->left, places),
+                     columns_of(found->right, places)};
 }
 
 }  // namespace bt

@@ -109,7 +109,8 @@ bool line_modes_pay(Job& job) {
 template <int kAttempt>
 constexpr EigenMethod kOnBand{
     [](Job& job) {
-      const Form* form = chooses_on_form(job) || matrix_beats_form(job) ? nullptr : form_of(job);
+      const bool chosen = kAttempt < kSchurAttempt && chooses_on_form(job);
+      const Form* form = chosen || matrix_beats_form(job) ? nullptr : form_of(job);
       return form != nullptr && !methods_for(job, *form, kAttempt).empty();
     },
     [](Job& job) {
@@ -173,16 +174,14 @@ constexpr std::array kEigenPlan{
     EigenMethod{is_formed, [](Job& job) { return by_lapack(job, Balance::kScale); }},
     // The caller's values may come from another method, and differ from LAPACK's where they are
     // ill-conditioned.
-    EigenMethod{[](Job& job) {
-                  return job.question.chosen && job.problem.kind == Kind::kModel && is_formed(job);
-                },
+    EigenMethod{[](Job& job) { return job.question.chosen && is_formed(job); },
                 by_iteration_on_matrix},
     EigenMethod{[](Job& job) { return !job.has_rough && is_formed(job); },
                 [](Job& job) { return by_lapack(job, Balance::kPermute); }},
     EigenMethod{
         [](Job& job) { return job.problem.degree > 1 && may_form(job.problem, job.has_rough); },
         by_linearization},
-    EigenMethod{[](Job& job) { return chooses_on_form(job) && !job.has_rough; },
+    EigenMethod{[](Job& job) { return chooses_on_form(job) && !is_formed(job); },
                 by_inverse_iteration}};
 
 }  // namespace
