@@ -221,10 +221,19 @@ TEST(a_weighted_one_way_ring_has_values_of_one_modulus) {
   for (const Complex weight : entries(weights)) mean_log += std::log(weight.real()) / kN;
   const Values exact = entries(
       each(kN, [&](Index i) { return std::polar(std::exp(mean_log), 2 * kPi * fraction(i, kN)); }));
-  const Dense a = one_way_ring(weights);
-  const double allowed = std::max(kForwardFloor, kBesideLapack * match(geev_eigenvalues(a), exact));
-  CHECK_AT_MOST(match(driver_eigen(a).values, exact), allowed);
-  CHECK_AT_MOST(match(reduce(a, true).eigenvalues(), exact), allowed);
+  const double allowed = std::max(
+      kForwardFloor, kBesideLapack * match(geev_eigenvalues(one_way_ring(weights)), exact));
+  // The second is an energy in joules.
+  for (const double size : {1.0, 0x1p-76, 0x1p-400, 0x1p400}) {
+    const auto miss = [&](const Values& w) {
+      return match(entries(scaled(column(w), 1 / size)), exact);
+    };
+    for (const Dense& a :
+         {scaled(one_way_ring(weights), size), scaled(transposed(one_way_ring(weights)), size)}) {
+      CHECK_AT_MOST(miss(driver_eigen(a).values), allowed);
+      CHECK_AT_MOST(miss(reduce(a, true).eigenvalues()), allowed);
+    }
+  }
 }
 
 // Inverse iteration on these meets an LU whose entries grow, or whose last pivot is subnormal.

@@ -139,6 +139,9 @@ Eigensystem dense_eigen(View<S> a, bool left, bool right, Balance how) {
   const Index n = a.rows();
   Matrix<S> vl(n, left ? n : 0);
   Matrix<S> vr(n, right ? n : 0);
+  // The QR iteration loses the eigenvalues of a ring whose entries are all below about 1e-16.
+  const int exponent = std::min(exponent_of(largest_part(a)), 0);
+  if (exponent < 0) scale2(a, -exponent);
   Eigensystem found = geevx<S>(a, vl, vr, how);
   if constexpr (kIsComplex<S>) {
     found.left = std::move(vl);
@@ -147,6 +150,7 @@ Eigensystem dense_eigen(View<S> a, bool left, bool right, Balance how) {
     found.left = unpack_pairs(vl, found.values);
     found.right = unpack_pairs(vr, found.values);
   }
+  for (Complex& z : found.values) z = scale2(z, exponent);
   return found;
 }
 
