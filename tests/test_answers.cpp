@@ -300,6 +300,15 @@ TEST(a_long_low_pass_filter_has_all_its_zeros) {
                 1e-8);
 }
 
+TEST(a_shift_does_not_hide_the_backward_error) {
+  constexpr Index kN = 180;
+  const Dense star = build(kN, kN, [](Index i, Index j) { return (i == 0) != (j == 0) ? 1 : 0; });
+  check_all(6, [&](Case& c) {
+    const Dense h = shifted(star, c.random.decades(2, 4));
+    check_report(c, lossy(h, {c.random.below(kN), c.random.below(kN)}, -0.1 * kI));
+  });
+}
+
 TEST(order_zero_responds_with_zeros) {
   const auto g = reduce(Dense()).response(Dense(0, 1).view(), Dense(1, 0).view(), {kI, 3.0});
   CHECK(g.singular.empty() && norm(g.values) == 0);

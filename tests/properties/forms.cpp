@@ -12,6 +12,27 @@ constexpr double kReported = 10;
 // What this test's own products with U and T can add to a backward error.
 constexpr double kMeasuring = 4 * kEps;
 
+// |A - U T U^H| / |A|. In doubles, the long sums of equal terms that a star or a ring gives round
+// by more than the form itself errs.
+double extended_error(const Dense& a, const Form& form) {
+  using Long = std::complex<long double>;
+  const Index n = a.rows();
+  const Dense u = form.u();
+  const Dense t = form.t();
+  const long double size = norm(a);
+  long double squares = 0;
+  for (Index i = 0; i < n; ++i) {
+    std::vector<Long> row(n);
+    for (Index at = 0; at < n * n; ++at) row[at / n] += Long(u(i, at % n)) * Long(t.data()[at]);
+    for (Index j = 0; j < n; ++j) {
+      Long rest = a(i, j);
+      for (Index l = 0; l < n; ++l) rest -= row[l] * Long(std::conj(u(j, l)));
+      squares += std::norm(rest / size);
+    }
+  }
+  return static_cast<double>(std::sqrt(squares));
+}
+
 void check_reduction(Case& c, Subject& s, const Form& form) {
   const blocktri_report& report = form.report();
   const double m_eps = unit(s.n());
@@ -25,9 +46,10 @@ void check_reduction(Case& c, Subject& s, const Form& form) {
   }
   c.at_most("orthogonality of U", ratios.orthogonality, kAllowed);
   c.require("T is zero outside its profile", ratios.zero_outside);
-  c.at_most("true backward error beside the reported", error,
-            std::min(kReported * report.backward_error + kMeasuring,
-                     2 * report.backward_error + 5 * m_eps));
+  const double bound = std::min(kReported * report.backward_error + kMeasuring,
+                                2 * report.backward_error + 5 * m_eps);
+  c.at_most("true backward error beside the reported",
+            error <= bound ? error : extended_error(s.a, form), bound);
   if (c.options.tolerance > 0) {
     // The answers are now those of the form's own matrix.
     const bool paired = s.paired;
