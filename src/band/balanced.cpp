@@ -58,11 +58,13 @@ class Shifted {
 // rounding is small beside the correction, so x keeps the small entries that balancing gave it.
 // Where that fails, inverse iteration starts afresh.
 template <class S>
-void mend_residuals(Shifted<S>& a, Op op, View<Complex> vectors, const Context& context) {
+void mend_residuals(Shifted<S>& a, Op op, Eigensystem& found, const Context& context) {
+  const View<Complex> vectors = op == Op::kPlain ? found.right : found.left;
   std::vector<Index> spoiled = first_indices(vectors.cols());
   if (spoiled.empty()) return;
   Matrix<Complex> steps = a.residuals(op, vectors, spoiled);
   if (spoiled.empty()) return;
+  found.mended = true;
   std::vector<Complex> shifts = picked(a.values, spoiled);
   for (Complex& z : shifts) z += kBeside * a.whole.limit();
   steps = a.system().change_basis(Op::kAdjoint, std::move(steps));
@@ -118,7 +120,7 @@ void mend_clusters(ConstView<S> a, Balance how, bool graded, Eigensystem& found,
       if (!kIsComplex<S> && is_self_conjugate(values)) basis = real_basis(values, basis);
       set_columns<Complex>(scaled(std::move(basis), !right), cluster, all);
     }
-    found.magnification = kInfinity;
+    found.mended = true;
   }
 }
 
@@ -139,10 +141,10 @@ Eigensystem lapack_eigen(ConstView<S> a, Sides sides, Balance how, bool graded,
   Eigensystem found = dense_eigen<S>(Matrix<S>(a), sides.left, sides.right, how);
   if (!is_finite(largest_part(as_column(found.values)))) return found;
   mend_clusters(a, how, graded, found, context);
-  if (!is_harmless(found.magnification, n)) {
+  if (found.mended || !is_harmless(found.magnification, n)) {
     Shifted<S> given(Matrix<S>(a), found.values, graded);
-    mend_residuals(given, Op::kPlain, found.right, context);
-    mend_residuals(given, Op::kAdjoint, found.left, context);
+    mend_residuals(given, Op::kPlain, found, context);
+    mend_residuals(given, Op::kAdjoint, found, context);
   }
   return found;
 }

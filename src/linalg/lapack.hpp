@@ -58,6 +58,7 @@ struct Eigensystem {
   Matrix<Complex> left;
   Matrix<Complex> right;
   double magnification = 1;  // as balance() returns it
+  bool mended = false;       // some of LAPACK's vectors were replaced
 };
 
 enum class Balance { kPermute, kScale };

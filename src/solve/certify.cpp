@@ -68,6 +68,7 @@ void for_each_cluster(const Problem& problem, const Eigensystem& found, Visit vi
 
 // Whether Y^H X is diagonal.
 bool pair_off(const Eigensystem& found) {
+  if (found.left.empty() || found.right.empty()) return true;
   const Matrix<Complex> w(probes(found.right.cols()).columns(0, kFewProbes));
   const Matrix<Complex> rest = inner(found.left, product(found.right, w));
   for_each_entry(rest, [&](Index j, Index p) {
@@ -147,7 +148,8 @@ Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_
       std::max(count_residuals_above(1, problem, Op::kPlain, found.values, found.right),
                count_residuals_above(1, problem, Op::kAdjoint, found.values, found.left)),
       0};
-  if (is_lapack || verdict.wrong > 0 || count == 0) return verdict;
+  if (verdict.wrong > 0 || count == 0) return verdict;
+  if (is_lapack) return {0, !found.mended || pair_off(found) ? 0 : count};
   const Matrix<Complex>& either = found.right.empty() ? found.left : found.right;
   if (problem.is_normal()) return {0, is_orthonormal(1, either) ? 0 : count};
   const double least = kLeastIndependence * lapack_independence;
@@ -156,8 +158,7 @@ Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_
     if (abs2(least) > kEps && !are_independent(x, least)) verdict.rough += x.cols();
   });
   if (!found.left.empty() && !found.right.empty()) verdict.rough = divide_up(verdict.rough, 2);
-  if (problem.degree == 1 && !found.left.empty() && !found.right.empty() && !pair_off(found))
-    verdict.rough = count;
+  if (problem.degree == 1 && !pair_off(found)) verdict.rough = count;
   return verdict;
 }
 

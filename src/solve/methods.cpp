@@ -83,7 +83,8 @@ Candidate holding(const Job& job, Eigensystem found, int exponent, bool is_lapac
       reorder_columns<Complex>(all, which);
       return std::move(all);
     };
-    return Eigensystem{{}, take(held->left, sides.left), take(held->right, sides.right)};
+    return Eigensystem{
+        {}, take(held->left, sides.left), take(held->right, sides.right), 1, held->mended};
   };
   return candidate;
 }

@@ -191,7 +191,7 @@ std::optional<Eigensystem> vectors_of(const Problem& problem, const Candidate& c
   places.reserve(which.size());
   for (const Index i : which) places.push_back(std::ranges::lower_bound(all, i) - all.begin());
   return Eigensystem{picked(values, which), columns_of(found->left, places),
-                     columns_of(found->right, places)};
+                     columns_of(found->right, places), 1, found->mended};
 }
 
 }  // namespace bt
