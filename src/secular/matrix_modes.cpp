@@ -40,7 +40,8 @@ class MatrixModes::AtGain final : public InModes {
     if (!real_ && !a_.core.empty() && modes_->given_) found->rough = 0;
     double squares = 0;
     for (const Point& z : found->points) squares += abs2(z.value());
-    if (!modes_->given_ && squares < abs2(kCancellation) * sum_squares(as_column(a_.d)))
+    if (modes_->blurred_ ||
+        (!modes_->given_ && squares < abs2(kCancellation) * sum_squares(as_column(a_.d))))
       found->rough = a_.order();
     bound_residuals(*found, context);
     return found;
@@ -153,11 +154,21 @@ std::optional<MatrixModes> MatrixModes::merged() const {
   std::vector<Complex> poles = poles_;
   const Matrix<Complex> rows =
       coupling_.is_symmetric() ? coupling_.y() : beside(coupling_.x(), coupling_.y());
+  const auto size_of_term = [&] {
+    double sum = 0;
+    for (Index i = 0; i < rows.rows(); ++i)
+      sum +=
+          largest_part(rows.block(i, 0, 1, k)) * largest_part(rows.block(i, rows.cols() - k, 1, k));
+    return sum;
+  };
+  const double before = size_of_term();
   const auto merging = std::make_shared<const Merging<Complex>>(
       poles, Resolution::of(std::ssize(poles), largest_part(as_column(poles)), graded_), rows);
   if (merging->empty()) return {};
   MatrixModes modes = *this;
   modes.poles_ = std::move(poles);
+  // Rows in different units do not mix without loss: the long ones of X meet the long ones of Y.
+  modes.blurred_ = blurred_ || size_of_term() > kAllowedFactor * before;
   modes.coupling_ = coupling_.in_basis(Matrix<Complex>(rows.columns(0, k)),
                                        Matrix<Complex>(rows.columns(rows.cols() - k, k)), true);
   for (Basis* basis : {&modes.left_, &modes.right_})

@@ -44,6 +44,7 @@ class MatrixModes {
   Basis right_;  // R
   Basis left_;   // R^-H
   bool given_ = true;
+  bool blurred_ = false;  // merging has cost the roots digits
   bool unitary_ = true;
   double error_ = 0;
 };
