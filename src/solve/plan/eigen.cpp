@@ -137,12 +137,14 @@ constexpr std::array kEigenPlan{
                 },
                 by_roots},
     // Merging poles that are equal to rounding costs the digits of their tiny widths, so values
-    // alone are first sought without it.
-    EigenMethod{[](Job& job) { return !job.wants_vectors() && has_secular_equation(job); },
+    // alone are first sought without it. Chosen values are likely to have come that way.
+    EigenMethod{[](Job& job) {
+                  return (!job.wants_vectors() || job.question.chosen) && has_secular_equation(job);
+                },
                 [](Job& job) { return by_secular(job, job.problem.modes(false)); }},
     EigenMethod{[](Job& job) {
                   return has_secular_equation(job) &&
-                         (job.wants_vectors() ||
+                         ((job.wants_vectors() && !job.question.chosen) ||
                           job.problem.modes(true) != job.problem.modes(false));
                 },
                 [](Job& job) { return by_secular(job, job.problem.modes(true)); }},
