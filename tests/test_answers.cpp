@@ -309,6 +309,23 @@ TEST(a_shift_does_not_hide_the_backward_error) {
   });
 }
 
+TEST(a_first_order_system_is_right_in_any_unit_of_time) {
+  constexpr Index kHalf = 30;
+  const Dense k = shifted(grid(kHalf, 1, false), 2);
+  const Dense a = build(2 * kHalf, 2 * kHalf, [&](Index i, Index j) {
+    if (i < kHalf) return Complex(j == i + kHalf ? 1 : 0);
+    return j < kHalf ? -k(i - kHalf, j) : Complex(0);
+  });
+  const Values exact = geev_eigenvalues(a);
+  for (const double size : {0x1p-900, 0x1p-530, 1.0, 0x1p530}) {
+    const Values w = reduce(scaled(a, size), true).eigenvalues();
+    CHECK_AT_MOST(match(entries(scaled(column(w), 1 / size)), exact), kForwardFloor);
+  }
+  check_all(4, [&](Case& c) {
+    check_geev(c, {scaled(shifted(a, -8), 1e-266), Dense(2 * kHalf, 0), Dense(2 * kHalf, 0), {}});
+  });
+}
+
 TEST(order_zero_responds_with_zeros) {
   const auto g = reduce(Dense()).response(Dense(0, 1).view(), Dense(1, 0).view(), {kI, 3.0});
   CHECK(g.singular.empty() && norm(g.values) == 0);

@@ -36,6 +36,8 @@ struct Candidate {
   bool complete = true;  // they are all the eigenvalues
   // Bounds on sigma_min(T(z)) over the norm of T(z). If there are none, vectors must show it.
   std::vector<double> residuals = {};
+  // The bounds are for another problem, which was recognized in this one. Two vectors show that.
+  bool recognized = false;
   // A bound on the error of the values' sum, where one is known beyond what those imply.
   double sum_error = kInfinity;
   // How many values may have lost more digits than LAPACK would.

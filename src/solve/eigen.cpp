@@ -95,6 +95,12 @@ void complete(Job& job, Attempt& attempt) {
     if (wanted.left) eigen.left = std::move(found->left);
     if (wanted.right) eigen.right = std::move(found->right);
   }
+  if (candidate.recognized && !sides.any() && count > 0) {
+    const std::array ends{which->front(), which->back()};
+    const std::optional<Eigensystem> two =
+        vectors_of(problem, candidate, ends, {false, true}, job.context);
+    if (!two || judge_vectors(problem, *two, false).wrong > 0) attempt.verdict.add({count, 0});
+  }
   eigen.values = picked(candidate.values, *which);
   if (job.question.ports) attempt.verdict.add(add_residues(job, candidate, *which, eigen.residues));
   attempt.eigen = std::move(eigen);

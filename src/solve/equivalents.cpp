@@ -195,6 +195,7 @@ std::optional<Candidate> by_structure(Job& job) {
   for (Complex& z : candidate->values) z += found->shift;
   candidate->source = Source::kMatrix;
   candidate->residues = nullptr;
+  candidate->recognized = true;
   if (found->scales.spread() > kHarmlessSpread) candidate->residuals.clear();
   const auto form = std::make_shared<const FirstOrder>(std::move(*found));
   candidate->vectors = [structure, form, roots, shapes = std::move(candidate->vectors)](
