@@ -326,6 +326,14 @@ TEST(a_first_order_system_is_right_in_any_unit_of_time) {
   });
 }
 
+TEST(equal_poles_in_different_units_keep_their_digits) {
+  check_all(12, [](Case& c) {
+    const Dense units = diagonal({1e-4, 1e3, 1e4, 1e3, 1e-3, 1e-4});
+    check_diagonal_model(c, {diagonal({-1, 0, 1, -1, 0, 1}), times(units, c.random.matrix(6, 2)),
+                             solve(units, c.random.matrix(6, 2)), scaled(identity(2), -2.0 * kI)});
+  });
+}
+
 TEST(order_zero_responds_with_zeros) {
   const auto g = reduce(Dense()).response(Dense(0, 1).view(), Dense(1, 0).view(), {kI, 3.0});
   CHECK(g.singular.empty() && norm(g.values) == 0);

@@ -1,5 +1,6 @@
 #include "secular/matrix_modes.hpp"
 
+#include "linalg/sets.hpp"
 #include "linalg/tolerance.hpp"
 #include "secular/merge.hpp"
 
@@ -154,21 +155,25 @@ std::optional<MatrixModes> MatrixModes::merged() const {
   std::vector<Complex> poles = poles_;
   const Matrix<Complex> rows =
       coupling_.is_symmetric() ? coupling_.y() : beside(coupling_.x(), coupling_.y());
-  const auto size_of_term = [&] {
-    double sum = 0;
-    for (Index i = 0; i < rows.rows(); ++i)
-      sum +=
-          largest_part(rows.block(i, 0, 1, k)) * largest_part(rows.block(i, rows.cols() - k, 1, k));
-    return sum;
-  };
-  const double before = size_of_term();
+  std::vector<double> of_x(poles.size());
+  std::vector<double> of_y(poles.size());
+  double strongest = 0;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    of_x[i] = row_size(coupling_.x(), i);
+    of_y[i] = row_size(coupling_.y(), i);
+    strongest = std::max(strongest, of_x[i] * of_y[i]);
+  }
   const auto merging = std::make_shared<const Merging<Complex>>(
       poles, Resolution::of(std::ssize(poles), largest_part(as_column(poles)), graded_), rows);
   if (merging->empty()) return {};
   MatrixModes modes = *this;
   modes.poles_ = std::move(poles);
   // Rows in different units do not mix without loss: the long ones of X meet the long ones of Y.
-  modes.blurred_ = blurred_ || size_of_term() > kAllowedFactor * before;
+  for (const auto& group : merging->groups()) {
+    const double mixed = std::ranges::max(picked(of_x, group.members)) *
+                         std::ranges::max(picked(of_y, group.members));
+    modes.blurred_ = modes.blurred_ || mixed > kAllowedFactor * strongest;
+  }
   modes.coupling_ = coupling_.in_basis(Matrix<Complex>(rows.columns(0, k)),
                                        Matrix<Complex>(rows.columns(rows.cols() - k, k)), true);
   for (Basis* basis : {&modes.left_, &modes.right_})

@@ -12,20 +12,22 @@ namespace bt {
 template <class S>
 class Merging {
  public:
-  // Makes the poles of each group equal, and replaces the rows by W^H rows, with exact zeros.
-  Merging(std::span<Complex> poles, Resolution resolution, View<S> rows);
-
-  bool empty() const { return groups_.empty(); }
-  // b = op(W) b
-  void apply(Op op, View<S> b) const;
-
- private:
-  // Its part of W is q diag(u, I).
   struct Group {
     std::vector<Index> members;
     Reflectors<S> q;
     Matrix<S> u;
   };
+
+  // Makes the poles of each group equal, and replaces the rows by W^H rows, with exact zeros.
+  Merging(std::span<Complex> poles, Resolution resolution, View<S> rows);
+
+  bool empty() const { return groups_.empty(); }
+  const std::vector<Group>& groups() const { return groups_; }
+  // b = op(W) b
+  void apply(Op op, View<S> b) const;
+
+ private:
+  // Its part of W is q diag(u, I).
 
   void add_group(std::span<const Index> members, std::span<Complex> poles, View<S> rows);
 
