@@ -11,7 +11,23 @@ constexpr double kRoundingUnits = 2;
 // The probes overestimate an error of rank one by more than this once in fifty times.
 constexpr double kSamplingSpread = 1.5;
 
-// For a unitary U and a probe z, |U^H A z - T U^H z|^2 has the mean |A - U T U^H|_F^2.
+// |U U^H - I|_F, from how U^H changes the inner products of different probes.
+double departure_from_unitary(ConstView<Complex> inside) {
+  const Matrix<double> z = probes<double>(inside.rows());
+  double squares = 0;
+  for (Index j = 0; j < kProbes; ++j) {
+    for (Index i = 0; i < j; ++i) {
+      std::complex<long double> change = 0;
+      for (Index l = 0; l < z.rows(); ++l)
+        change += conj(inside(l, i)) * inside(l, j) - z(l, i) * z(l, j);
+      squares += abs2(Complex(change));
+    }
+  }
+  return std::sqrt(squares / ratio(kProbes * (kProbes - 1), 2));
+}
+
+// For a probe z, |U^H A z - T U^H z|^2 has the mean |U^H A - T U^H|_F^2. The rest of A - U T U^H is
+// (I - U U^H) A, which a multiple of the identity in A would hide from that.
 double measured_error(const Form& form, ConstView<Complex> probed) {
   const Index count = probed.cols() / 2;
   const Matrix<Complex> residual(probed.columns(count, count));
@@ -19,8 +35,10 @@ double measured_error(const Form& form, ConstView<Complex> probed) {
   const double sampled = frobenius(residual) / root(count);
   // What was dropped is known exactly, and is the sharper figure unless the sample shows more.
   const double error = sampled <= kSamplingSpread * form.dropped ? form.dropped : sampled;
+  const Index n = form.scaling.n;
+  const double of_u = form.t.order() == n && n > 0 ? departure_from_unitary(probed) / root(n) : 0;
   // The sample resolves nothing below one rounding.
-  return std::max(error, kEps * form.norm);
+  return std::max(error, std::max(kEps, of_u) * form.norm);
 }
 
 // C = A^H - f(A) commutes as required for any function f. On a line f(z) = conj(z) is linear, and
