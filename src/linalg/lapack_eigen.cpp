@@ -22,6 +22,16 @@ double condition_of(const double* scales, lapack_int low, lapack_int high, lapac
   return high - low + 1 == n ? *most / *least : std::max(*most, 1.0) / std::min(*least, 1.0);
 }
 
+// Multiplies a small a by 2^-exponent, and returns that. From this order LAPACK deflates early, and
+// then loses the eigenvalues of a ring whose entries are all below about 1e-12.
+template <class S>
+int scale_up(View<S> a) {
+  constexpr Index kSmallestDeflated = 76;
+  const int exponent = a.rows() < kSmallestDeflated ? 0 : std::min(exponent_of(largest_part(a)), 0);
+  if (exponent < 0) scale2(a, -exponent);
+  return exponent;
+}
+
 // Destroys a, and fills those of vl and vr that are not empty. All have the leading dimension n.
 template <class S>
 Eigensystem geevx(View<S> a, View<S> vl, View<S> vr, Balance how) {
@@ -66,6 +76,7 @@ Matrix<S> schur(Matrix<S>& a) {
   const Matrix<S> values(n, 2);
   std::vector<double> real_work(n);
   lapack_int sorted = 0;
+  const int exponent = scale_up<S>(a);
   with_workspace<S>("gees", n, [&](S* work, lapack_int size) {
     if constexpr (kIsComplex<S>) {
       return LAPACKE_zgees_work(kColumns, 'V', 'N', nullptr, n, a.col(0), n, &sorted, values.col(0),
@@ -75,6 +86,7 @@ Matrix<S> schur(Matrix<S>& a) {
                                 values.col(1), q.col(0), n, work, size, nullptr);
     }
   });
+  if (exponent < 0) scale2(a, exponent);
   return q;
 }
 
@@ -139,9 +151,7 @@ Eigensystem dense_eigen(View<S> a, bool left, bool right, Balance how) {
   const Index n = a.rows();
   Matrix<S> vl(n, left ? n : 0);
   Matrix<S> vr(n, right ? n : 0);
-  // The QR iteration loses the eigenvalues of a ring whose entries are all below about 1e-16.
-  const int exponent = std::min(exponent_of(largest_part(a)), 0);
-  if (exponent < 0) scale2(a, -exponent);
+  const int exponent = scale_up(a);
   Eigensystem found = geevx<S>(a, vl, vr, how);
   if constexpr (kIsComplex<S>) {
     found.left = std::move(vl);
