@@ -149,9 +149,9 @@ Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_
                count_residuals_above(1, problem, Op::kAdjoint, found.values, found.left)),
       0};
   if (verdict.wrong > 0 || count == 0) return verdict;
-  if (is_lapack) return {0, !found.mended || pair_off(found) ? 0 : count};
   const Matrix<Complex>& either = found.right.empty() ? found.left : found.right;
   if (problem.is_normal()) return {0, is_orthonormal(1, either) ? 0 : count};
+  if (is_lapack) return {0, !found.mended || pair_off(found) ? 0 : count};
   const double least = kLeastIndependence * lapack_independence;
   for_each_cluster(problem, found, [&](ConstView<Complex> x) {
     // A Gram matrix shows no singular value below the root of eps.

@@ -24,8 +24,8 @@ struct Verdict {
 // The count, the bounds on the residuals, and the traces of A and A^2.
 Verdict judge_values(const Problem& problem, const Candidate& candidate);
 
-// For unit vectors: their residuals. Unless they are LAPACK's, also that they are independent, that
-// left and right pair off, and that those of a normal matrix are orthonormal.
+// For unit vectors: their residuals, and that those of a normal matrix are orthonormal. Unless they
+// are LAPACK's as it gave them, also that left and right pair off, and that they are independent.
 // Until LAPACK has run, its vectors are taken to be as independent as can be.
 Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_lapack,
                       double lapack_independence = 1);
