@@ -12,6 +12,9 @@ namespace {
 constexpr int kEquilibrations = 8;
 // The documented bound, in units.
 constexpr double kBound = 20;
+// A vector whose residual is above this many units is improved. The certifier's estimate of it then
+// has room to be too high.
+constexpr double kAim = 4;
 // Two solutions are joined only where their moduli jump by this factor, so that both mean the same
 // eigenvalues by "the smaller ones".
 constexpr double kJump = 1.01;
@@ -157,15 +160,14 @@ class Solver {
     if (last && largest_part(*last) < kInfinity) {
       copy(*last, a.columns(n_ - p_, p_));
       Candidate found = recovered(scaled, dense_eigen<S>(a, left_, true, Balance::kScale), true);
-      if (passes(found)) return std::move(found.system);
+      if (passes(found)) return with_good_vectors(std::move(found), edges[0]);
     }
     Candidate best = by_qz(edges[0], true);
     for (const bool equilibrate : {true, false}) {
       for (Index e = equilibrate ? 1 : 0; e < std::ssize(edges) && !passes(best); ++e)
         improve(best, by_qz(edges[e], equilibrate));
     }
-    require_eigenvalues(best);
-    return std::move(best.system);
+    return with_good_vectors(std::move(best), edges[0]);
   }
 
  private:
@@ -266,28 +268,59 @@ class Solver {
     }
   }
 
-  // A value with a poor vector may still be right. The SVD tells, and has better vectors.
-  void require_eigenvalues(Candidate& found) const {
+  // A value with a poor vector may still be right, and the SVD tells. The vector is projected on
+  // the small singular vectors, so that the copies of a multiple value keep different ones.
+  Eigensystem with_good_vectors(Candidate found, int exponent) const {
+    Eigensystem& system = found.system;
+    const double aim = kAim * error_unit(p_);
+    const std::vector<double> left = left_ ? left_errors(system, exponent) : found.errors;
     double work = 0;
     for (Index j = 0; j < finite_; ++j) {
-      if (found.errors[j] <= kBound * error_unit(p_)) continue;
-      const Complex z = found.system.values[j];
+      if (std::max(found.errors[j], left[j]) <= aim) continue;
+      const Complex z = system.values[j];
       work += std::pow(static_cast<double>(p_), 3);
-      if (!is_finite(z) || work > kMostSvdWork) give_up(z);
-      const Scaled<S> scaled(given_, exponent_of(max_part(z)), false);
-      const Matrix<Complex> value(p_, p_);
-      double bound = 0;
-      Complex power = 1;
-      for (const Matrix<S>& c : scaled.c) {
-        add(power, Matrix<Complex>(c), value);
-        bound += std::abs(power) * frobenius(c);
-        power *= scale2(z, -scaled.variable);
+      if (!is_finite(z) || work > kMostSvdWork) {
+        if (found.errors[j] <= kBound * error_unit(p_)) continue;
+        give_up(z);
       }
+      const auto [value, bound] = evaluated(z);
       const Svd<Complex> parts = svd(value);
       if (!(parts.sigma.back() <= kBound * error_unit(p_) * bound)) give_up(z);
-      copy(adjoint(parts.vh.below(p_ - 1)), found.system.right.columns(j, 1));
-      if (left_) copy(parts.u.columns(p_ - 1, 1), found.system.left.columns(j, 1));
+      const double most = std::max(parts.sigma.back(), aim * bound);
+      const Index rank = std::ranges::count_if(parts.sigma, [&](double s) { return s > most; });
+      project(adjoint(parts.vh.below(rank)), system.right.columns(j, 1));
+      if (left_) project(parts.u.columns(rank, p_ - rank), system.left.columns(j, 1));
     }
+    return std::move(system);
+  }
+
+  std::vector<double> left_errors(const Eigensystem& system, int exponent) const {
+    Coefficients<S> c = Scaled<S>(given_, exponent, false).c;
+    for (Matrix<S>& a : c) a = adjoint(a);
+    std::vector<Complex> z = scale2(system.values, -exponent);
+    for (Complex& value : z) value = conj(value);
+    return backward_errors(c, z, system.left);
+  }
+
+  // P(z) and the sum of |C_i| |z|^i, times one power of two.
+  std::pair<Matrix<Complex>, double> evaluated(Complex z) const {
+    const Scaled<S> scaled(given_, exponent_of(max_part(z)), false);
+    std::pair sum(Matrix<Complex>(p_, p_), 0.0);
+    Complex power = 1;
+    for (const Matrix<S>& c : scaled.c) {
+      add(power, Matrix<Complex>(c), sum.first);
+      sum.second += std::abs(power) * frobenius(c);
+      power *= scale2(z, -scaled.variable);
+    }
+    return sum;
+  }
+
+  // A vector with no part in the span gives way to the sum of its columns.
+  static void project(ConstView<Complex> basis, View<Complex> x) {
+    const Matrix<Complex> weights = inner(basis, x);
+    if (!(frobenius(weights) > 0)) fill(weights, 1.0);
+    copy(product(basis, weights), x);
+    normalize_columns(x);
   }
 
   [[noreturn]] static void give_up(Complex z) {
