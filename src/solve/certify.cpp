@@ -288,9 +288,12 @@ double residue_miss(const Problem& problem, std::span<const Complex> poles,
         terms += max_part(term) * (1 + max_part(poles[p]) / max_part(apart));
       }
       misses[s] -= exact;
-      allowed[s] =
-          rounding * terms + (is_lapack ? kUntrusted : kForwardError / 4) * std::abs(exact) +
-          (normwise ? kSumRoundings * kEps * probed.outputs[i] * probed.inputs[j] / gap : 0);
+      const double inverse = !probed.inverse_norms.empty() ? probed.inverse_norms[s]
+                             : normwise                    ? 1 / gap
+                                                           : 0;
+      allowed[s] = rounding * terms +
+                   (is_lapack ? kUntrusted : kForwardError / 4) * std::abs(exact) +
+                   kSumRoundings * kEps * probed.outputs[i] * probed.inputs[j] * inverse;
     }
     // Among ill-conditioned poles no residues give the response, so LAPACK's are held outside them.
     for (Index s = is_lapack ? count - problem.degree : 0; s < count; ++s) {

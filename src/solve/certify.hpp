@@ -72,6 +72,7 @@ struct Probed {
   Matrix<Complex> response;
   std::vector<double> inputs;
   std::vector<double> outputs;
+  std::vector<double> inverse_norms;  // about |T(s)^-1| at each shift, for a structure from LAPACK
 };
 
 // By what factor the sum of residues / (s - pole) misses that response by more than rounding

@@ -73,6 +73,17 @@ void fill_in_zeros(std::span<const Complex> poles, const Probed& probed, View<Co
   });
 }
 
+// About |T(s)^-1| at each shift, from the response between the probes.
+std::vector<double> inverse_norms(const Job& job, std::span<const Complex> shifts) {
+  const Matrix<Complex> z(probes(job.problem.n));
+  const Matrix<Complex> g(kProbes, kProbes * std::ssize(shifts));
+  response(job.problem, z, adjoint(z), shifts, g, job.context);
+  std::vector<double> norms;
+  for (Index first = 0; first < g.cols(); first += kProbes)
+    norms.push_back(safe_frobenius(g.columns(first, kProbes)) / kProbes);
+  return norms;
+}
+
 }  // namespace
 
 Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const Index> which,
@@ -84,7 +95,7 @@ Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const
   residues = Matrix<Complex>(c.rows(), m * count);
   if (residues.empty()) return {};
   const std::vector<Complex> poles = picked(candidate.values, which);
-  Probed probed{probe_shifts(problem, poles), {}, {}, {}};
+  Probed probed{probe_shifts(problem, poles), {}, {}, {}, {}};
   probed.response = Matrix<Complex>(c.rows(), m * std::ssize(probed.shifts));
   response(problem, b, c, probed.shifts, probed.response, job.context);
   for (Index j = 0; j < m; ++j) probed.inputs.push_back(safe_frobenius(b.columns(j, 1)));
@@ -114,8 +125,10 @@ Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const
   } else {
     return {count, 0};
   }
-  if (least > 1 && candidate.is_lapack)
+  if (least > 1 && candidate.is_lapack) {
+    if (problem.degree > 1) probed.inverse_norms = inverse_norms(job, probed.shifts);
     least = residue_miss(problem, poles, residues, probed, true);
+  }
   return {0, least <= 1 ? 0 : count};
 }
 
