@@ -20,7 +20,7 @@ class InModes {
   // The matrix whose secular equation has the finite eigenvalues.
   virtual Factored first_order() const = 0;
   // In the units of modal(), with their residuals. Empty unless the iteration found each once.
-  virtual std::optional<SecularRoots> roots(std::span<const Complex> start, Index& steps,
+  virtual std::optional<SecularRoots> roots(std::span<const Complex> start, Effort effort,
                                             const Context& context) const = 0;
   virtual Modal modal() const = 0;
 

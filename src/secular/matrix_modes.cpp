@@ -32,9 +32,9 @@ class MatrixModes::AtGain final : public InModes {
 
   Factored first_order() const override { return a_; }
 
-  std::optional<SecularRoots> roots(std::span<const Complex> start, Index& steps,
+  std::optional<SecularRoots> roots(std::span<const Complex> start, Effort effort,
                                     const Context& context) const override {
-    std::optional<SecularRoots> found = secular_roots(a_, start, steps, context);
+    std::optional<SecularRoots> found = secular_roots(a_, start, effort, context);
     if (!found) return {};
     if (real_) found->pair_up();
     // No other method keeps the small widths that this one gives a symmetric term.

@@ -15,6 +15,8 @@ using kernels::kPack;
 // A root of multiplicity m gains a digit in about m iterations, and the last few cost little.
 constexpr Index kMostIterations = 1000;
 constexpr Index kMostCorrections = 100;
+// With work for fewer evaluations a root than this, the iteration seldom ends.
+constexpr double kFewestCorrections = 8;
 // A guess that needs more than this was too poor for its root to be told from the others.
 constexpr Index kMostFollowing = 40;
 // No eigenvalue lies beyond this radius.
@@ -228,6 +230,18 @@ std::vector<Point> warm_start(const Secular& secular, const Factored& a, const D
   return start;
 }
 
+// The operations in one evaluation at each root. The sums run in SIMD lanes, and the bordered
+// matrix has a row for each of the equal poles.
+double work_of_pass(const Factored& a) {
+  Index group = 1;
+  for (Index i = 1, run = 1; i < a.order(); ++i) {
+    run = a.d[i] == a.d[i - 1] ? run + 1 : 1;
+    group = std::max(group, run);
+  }
+  const double n = ratio(a.order(), 1);
+  return n * (2 * abs2(ratio(a.x.cols(), 1)) * n + 10 * std::pow(a.x.cols() + group, 3));
+}
+
 void sharpen_narrow(const Secular& secular, std::vector<Point>& z) {
   const auto narrow = [](const Point& root) {
     return std::abs(root.offset.imag()) < kNarrow * std::abs(root.offset.real());
@@ -295,7 +309,7 @@ bool follow_roots(const Factored& a, std::span<Complex> all, std::span<const Ind
 }
 
 std::optional<SecularRoots> secular_roots(const Factored& a, std::span<const Complex> start,
-                                          Index& steps, const Context& context) {
+                                          Effort effort, const Context& context) {
   const Deflated parts = deflate(a);
   const Factored& rest = parts.rest;
   SecularRoots roots{a.exponent, a.x.cols(), {}, {}, {}, parts.blurred ? 1 : 0};
@@ -304,19 +318,21 @@ std::optional<SecularRoots> secular_roots(const Factored& a, std::span<const Com
   roots.errors.resize(roots.points.size());
   if (rest.order() == 0) return roots;
   const double norm = rest.norm();
+  const double passes = effort.most_work / work_of_pass(rest);
+  if (passes < kFewestCorrections) return {};
+  const double needed = ratio(kMostCorrections + rest.x.cols() * kMostIterations / rest.order(), 1);
 
   Secular secular(rest, rest.order(), context);
   Aberth iteration(
       start.empty() ? secular.cold_start() : warm_start(secular, a, parts, start, context),
       context);
-  const bool found = iteration.find_all(
-      secular,
-      {.most_iterations = kMostIterations,
-       .most_corrections = kMostCorrections + rest.x.cols() * kMostIterations / rest.order(),
-       .stage = "eigenvalues",
-       .knows_noise = true});
-  steps += iteration.steps();
-  if (!found) return start.empty() ? std::nullopt : secular_roots(a, {}, steps, context);
+  const bool found =
+      iteration.find_all(secular, {.most_iterations = kMostIterations,
+                                   .most_corrections = static_cast<Index>(std::min(passes, needed)),
+                                   .stage = "eigenvalues",
+                                   .knows_noise = true});
+  effort.steps += iteration.steps();
+  if (!found) return start.empty() ? std::nullopt : secular_roots(a, {}, effort, context);
 
   std::vector<Point> z = iteration.points();
   if (!rest.core.empty()) sharpen_narrow(secular, z);

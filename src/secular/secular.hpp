@@ -25,10 +25,15 @@ struct SecularRoots {
   void pair_up();
 };
 
+struct Effort {
+  double most_work;  // the operations after which the iteration gives up
+  Index& steps;      // its evaluations are added to this
+};
+
 // Empty unless every root was found once. `start` is empty, or has a guess for each eigenvalue,
-// with the power of two. Adds its evaluations to `steps`.
+// with the power of two.
 std::optional<SecularRoots> secular_roots(const Factored& a, std::span<const Complex> start,
-                                          Index& steps, const Context& context);
+                                          Effort effort, const Context& context);
 
 // Takes the guesses in the ascending `rows` of `all` to roots, at O(n) each, with the others held
 // where they are. Nothing is checked. Returns whether they converged.

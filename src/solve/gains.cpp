@@ -17,9 +17,9 @@ class PortedModes final : public InModes {
       : modes_(std::move(modes)), ports_(ports) {}
 
   Factored first_order() const override { return modes_->first_order(); }
-  std::optional<SecularRoots> roots(std::span<const Complex> start, Index& steps,
+  std::optional<SecularRoots> roots(std::span<const Complex> start, Effort effort,
                                     const Context& context) const override {
-    return modes_->roots(start, steps, context);
+    return modes_->roots(start, effort, context);
   }
   Modal modal() const override { return modes_->modal(); }
   Matrix<Complex> from_modal(Op side, Matrix<Complex> v, const Context& context) const override {

@@ -144,7 +144,8 @@ std::optional<Candidate> by_roots(Job& job) {
 }
 
 std::optional<Candidate> by_secular(Job& job, std::shared_ptr<const InModes> modes) {
-  std::optional<SecularRoots> found = modes->roots(job.question.start, job.steps, job.context);
+  std::optional<SecularRoots> found =
+      modes->roots(job.question.start, {secular_patience(job.problem), job.steps}, job.context);
   if (!found) return {};
   Candidate candidate{.source = Source::kModes,
                       .method = BLOCKTRI_METHOD_ABERTH,

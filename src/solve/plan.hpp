@@ -62,6 +62,8 @@ bool may_form(const Problem& problem, bool digits);
 Index rank_worth_completing(Index n);
 // Whether the secular equation of a diagonal plus that rank is the fastest way to its eigenvalues.
 bool secular_pays(Index n, Index rank);
+// The operations that the secular equation may take before the next method is the better one.
+double secular_patience(const Problem& problem);
 // Whether such a matrix is reduced only when a question needs its form.
 bool reduction_may_wait(Index n, Index rank);
 // Whether a model of that order is faster with modes than with LAPACK at each gain.

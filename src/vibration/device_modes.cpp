@@ -127,7 +127,7 @@ class DeviceModes final : public InModes {
     return a;
   }
 
-  std::optional<SecularRoots> roots(std::span<const Complex> start, Index& steps,
+  std::optional<SecularRoots> roots(std::span<const Complex> start, Effort effort,
                                     const Context& context) const override {
     const bool real = is_real(device_);
     std::array<std::optional<Cholesky>, 3> factors;
@@ -141,7 +141,7 @@ class DeviceModes final : public InModes {
     };
     return quadratic_roots(
         *this, {structure_.exponent(), real, passive, decay, least_error_, zeros_, true}, start,
-        steps, context);
+        effort, context);
   }
 
   Modal modal() const override {

@@ -219,10 +219,13 @@ void refine(const InModes& modes, const Polishing& how, SecularRoots& roots,
     if (decay_rate && !on_axis && lacks_decay(i))
       z = {{-decay_rate(space), z.offset.imag()}, {0, z.base.imag()}};
     if (passive && on_axis && z.value().real() > 0) z = {-z.value()};
-    if (real && !on_axis) roots.points[i + 1] = {conj(z.offset), conj(z.base)};
-    if (real && !on_axis) roots.errors[i + 1] = roots.errors[i];
-    if (real && !on_axis) roots.residuals[i + 1] = roots.residuals[i];
     roots.points[i] = z;
+    if (!real || on_axis) return;
+    roots.points[i + 1] = {conj(z.offset), conj(z.base)};
+    roots.errors[i + 1] = roots.errors[i];
+    roots.residuals[i + 1] = roots.residuals[i];
+    // The steps may have crossed the axis.
+    if (z.value().imag() < 0) std::swap(roots.points[i], roots.points[i + 1]);
   });
   if (how.must_settle) roots.rough += std::ranges::count(unsettled, 1);
 }
@@ -230,12 +233,12 @@ void refine(const InModes& modes, const Polishing& how, SecularRoots& roots,
 }  // namespace
 
 std::optional<SecularRoots> quadratic_roots(const InModes& modes, const Polishing& how,
-                                            std::span<const Complex> start, Index& steps,
+                                            std::span<const Complex> start, Effort effort,
                                             const Context& context) {
   const Factored a = modes.first_order();
   const int local = a.exponent - how.exponent;
   if (std::ssize(start) != a.order()) start = {};
-  std::optional<SecularRoots> found = secular_roots(a, start, steps, context);
+  std::optional<SecularRoots> found = secular_roots(a, start, effort, context);
   if (!found) return {};
   if (how.real) found->pair_up();
   for (Index i = 0; i < a.order(); ++i) {
@@ -259,7 +262,7 @@ class ModalStructure::AtGain final : public InModes {
       : structure_(structure), gain_(gain) {}
 
   Factored first_order() const override { return structure_.first_order(gain_); }
-  std::optional<SecularRoots> roots(std::span<const Complex> start, Index& steps,
+  std::optional<SecularRoots> roots(std::span<const Complex> start, Effort effort,
                                     const Context& context) const override {
     const auto decay = [&]() -> DecayRate {
       const Factored term = structure_.term_at(gain_);
@@ -270,7 +273,7 @@ class ModalStructure::AtGain final : public InModes {
     };
     const bool passive = only_damps(gain_) && structure_.is_passive();
     return quadratic_roots(*this, {structure_.exponent_, is_real(gain_), passive, decay}, start,
-                           steps, context);
+                           effort, context);
   }
   bool has_roots() const override { return structure_.secular_; }
   Modal modal() const override { return structure_.modal(gain_); }

@@ -34,7 +34,7 @@ struct Polishing {
 
 // The roots of modes.first_order(), with the digits that the whole quadratics give them.
 std::optional<SecularRoots> quadratic_roots(const InModes& modes, const Polishing& how,
-                                            std::span<const Complex> start, Index& steps,
+                                            std::span<const Complex> start, Effort effort,
                                             const Context& context);
 
 class ModalStructure {

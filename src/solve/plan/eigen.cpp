@@ -203,6 +203,15 @@ Index rank_worth_completing(Index n) { return n < 64 ? 0 : std::min<Index>(n / 3
 
 bool secular_pays(Index n, Index rank) { return n > kTinyOrder && 12 * rank <= n; }
 
+double secular_patience(const Problem& problem) {
+  // Four times LAPACK's operations over n^3, and those of a tenth of a second.
+  constexpr double kOfCube = 100;
+  constexpr double kAnyway = 3e8;
+  // No other method keeps the digits of a dissipative problem's narrow widths.
+  if (problem.dissipative || !may_form(problem, true)) return kInfinity;
+  return std::max(kAnyway, kOfCube * std::pow(problem.degree * problem.n, 3));
+}
+
 bool reduction_may_wait(Index n, Index rank) {
   // From this order the eigenvalues alone come ten times sooner without the form.
   constexpr Index kSmallest = 256;
