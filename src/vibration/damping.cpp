@@ -147,7 +147,7 @@ std::optional<Damping> split_damping(ConstView<double> mass, ConstView<double> d
 
 bool holds_for_modes(const Damping& split, ConstView<double> shapes,
                      std::span<const double> frequencies) {
-  if (split.dampers.empty() || std::min(split.alpha, split.beta) >= 0) return true;
+  if (std::min(split.alpha, split.beta) >= 0) return true;
   const Matrix<double> motion = inner(split.dampers, shapes);
   for (Index j = 0; j < std::ssize(frequencies); ++j) {
     const double elastic = split.beta * frequencies[j] * frequencies[j];

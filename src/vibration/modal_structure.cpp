@@ -12,8 +12,6 @@ constexpr double kNearlyCritical = 5e-5;
 // Such a mode hands over this part of its damping, which leaves a factor of about 4.
 constexpr double kHandedOver = 1e-2;
 constexpr Index kMostCritical = 8;
-// Where alpha and beta cancel to this, what is left is the rounding of their fit, of either sign.
-constexpr double kFitRounding = 32 * kEps;
 // A root gets Newton steps on the whole quadratics if its error is above this part of its size.
 constexpr double kPolishAbove = 32 * kEps;
 constexpr int kPolishSteps = 3;
@@ -62,7 +60,6 @@ ModalStructure::ModalStructure(Modes modes, const Damping& damping, ConstView<do
   for (Index j = 0; j < heavy_; ++j) {
     const double omega = scale2(frequencies[j].real(), -exponent_);
     double c = alpha + (beta * omega + 2 * ratio) * omega;
-    if (std::abs(c) <= kFitRounding * std::abs(alpha)) c = 0;
     if (omega > 0 && std::abs(std::abs(c) / (2 * omega) - 1) < kNearlyCritical) {
       secular_ = secular_ && c > 0 && std::ssize(critical) < kMostCritical;
       if (secular_) {
