@@ -6,11 +6,15 @@
 
 namespace bt {
 
+inline blocktri_outcome empty_outcome(int method = BLOCKTRI_METHOD_AUTO) {
+  return {sizeof(blocktri_outcome), method, 0, 0, 0, -1, 0, 0};
+}
+
 // For a real problem, complex values come in adjacent conjugate pairs with the positive imaginary
 // part first, and real values have real vectors. The order does not depend on the method.
 struct Eigen : Eigensystem {
   std::vector<double> condition;
-  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_LAPACK, 0, 0, 0, -1, 0, 0};
+  blocktri_outcome outcome = empty_outcome(BLOCKTRI_METHOD_LAPACK);
   Index uncertified = 0;     // the part of outcome.untrusted that no method could certify
   Matrix<Complex> residues;  // side by side, if the question has ports
 };

@@ -131,7 +131,7 @@ blocktri_outcome evolve_matrix(const Problem& problem, bool step, ConstView<Comp
   }
   std::vector<Index> open = first_indices(std::ssize(times));
   std::vector<double> losses(times.size(), kInfinity);
-  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_AUTO, 0, 0, 0, -1, 0, 0};
+  blocktri_outcome outcome = empty_outcome();
   for (const TimeMethod method : plan) {
     if (open.empty()) break;
     if (method != plan[0]) outcome.fallbacks = std::max(outcome.fallbacks, std::ssize(open));
@@ -214,7 +214,7 @@ Index count_drifting(const Problem& problem, std::span<const Complex> times) {
 blocktri_outcome evolve_structure(const std::vector<Original>& kdm, bool step, ConstView<Complex> b,
                                   std::span<const Complex> times, View<Complex> x,
                                   const Context& context) {
-  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_AUTO, 0, 0, 0, -1, 0, 0};
+  blocktri_outcome outcome = empty_outcome();
   const FirstOrder system(kdm, b);
   const Matrix<Complex> states(system.a().rows(), x.cols());
   if (!states.empty()) {
@@ -235,7 +235,7 @@ blocktri_outcome evolve(const Problem& problem, bool step, ConstView<Complex> b,
   if (problem.form != nullptr) problem.form->u.require();
   if (problem.form != nullptr && problem.n < problem.form->scaling.n)
     fail(BLOCKTRI_NOT_AVAILABLE, "the form is partial, and a motion needs all of it");
-  blocktri_outcome outcome{sizeof outcome, BLOCKTRI_METHOD_AUTO, 0, 0, 0, -1, 0, 0};
+  blocktri_outcome outcome = empty_outcome();
   if (x.empty()) return outcome;
   fill(x, {kNaN, kNaN});
   if (problem.degree == 1) return evolve_matrix(problem, step, b, times, x, context);
