@@ -227,6 +227,16 @@ std::vector<double> motion_losses(const Problem& problem, double norm, ConstView
   return losses;
 }
 
+Index count_drifting(const Problem& problem, std::span<const Complex> times) {
+  // The relative error in a rigid motion from which it is untrusted.
+  constexpr double kMostDrift = 1e-8;
+  if (problem.rigid.empty()) return 0;
+  // The rigid modes have unit mass, so this is the square of a false frequency.
+  const Matrix<Complex> rigid(problem.rigid);
+  const double square = frobenius(inner(rigid, problem.matrix().times(Op::kPlain, rigid, 0)));
+  return std::ranges::count_if(times, [&](Complex t) { return square * abs2(t) > kMostDrift; });
+}
+
 std::vector<Complex> probe_shifts(const Problem& problem, std::span<const Complex> poles) {
   // On each of a few circles about the center, the best of so many points.
   constexpr Index kCircles = 4;

@@ -62,6 +62,23 @@ struct Motion;
 std::vector<double> motion_losses(const Problem& problem, double norm, ConstView<Complex> b,
                                   std::span<const Complex> times, const Motion& motion, bool step);
 
+// How many of the times are so long that the rounding in K would show in a rigid motion.
+Index count_drifting(const Problem& problem, std::span<const Complex> times);
+
+// Whether a sum keeps nine digits, given the sum of the moduli of its terms. Residues that cancel
+// are also less accurate themselves.
+inline bool is_sound_sum(double sum, double terms) {
+  return sum >= 1e-4 * terms && is_finite(terms);
+}
+// Whether an integral has nine digits, given that from panels twice as long.
+inline bool is_sound_integral(double value, double coarser) {
+  return !(std::abs(value - coarser) > 1e-9 * value);
+}
+
+// A miss is a residual in a sparse structure over the one aimed at, which is a quarter of the
+// bound.
+inline bool is_sound_miss(double miss) { return !(miss > 4); }
+
 // Shifts among the poles, and far from each, at which residues are compared with the response.
 std::vector<Complex> probe_shifts(const Problem& problem, std::span<const Complex> poles);
 

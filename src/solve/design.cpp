@@ -5,7 +5,7 @@
 
 #include <numbers>
 
-#include "linalg/tolerance.hpp"
+#include "solve/certify.hpp"
 
 namespace bt {
 namespace {
@@ -14,12 +14,7 @@ namespace {
 constexpr double kUndamped = 1e-14;
 // Such a pole takes no part in a response if its residue is below this part of the largest.
 constexpr double kSilent = 1e-8;
-// The sum over the pairs keeps nine digits while it is this part of its terms. Residues that cancel
-// are also less accurate themselves.
-constexpr double kLeastSum = 1e-4;
-// A pole of high order needs shorter panels. They are halved until two rules agree to this, at most
-// so many times.
-constexpr double kAgreed = 1e-9;
+// A pole of high order needs shorter panels. They are halved at most so many times.
 constexpr int kMostHalvings = 5;
 // Gauss's rule of eight points on [-1, 1], by its positive nodes. It has ten digits on a panel that
 // is no longer than the distance from its middle to the nearest pole.
@@ -82,7 +77,7 @@ std::optional<double> sum_over_pairs(std::span<const Complex> poles, ConstView<C
       terms += std::abs(term);
     }
   }
-  return square >= kLeastSum * terms && is_finite(terms) ? std::optional(square) : std::nullopt;
+  return is_sound_sum(square, terms) ? std::optional(square) : std::nullopt;
 }
 
 }  // namespace
@@ -141,7 +136,7 @@ H2Norm h2_norm(const Model& model, Gain gain, ConstView<Complex> b, ConstView<Co
     const double coarser = norm.value;
     norm.value = found.singular.empty() ? safe_frobenius(g.columns(0, nodes * m)) : kInfinity;
     norm.outcome.untrusted = found.untrusted;
-    if (!(std::abs(norm.value - coarser) > kAgreed * norm.value)) return norm;
+    if (is_sound_integral(norm.value, coarser)) return norm;
   }
   ++norm.outcome.untrusted;
   return norm;

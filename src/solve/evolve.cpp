@@ -12,9 +12,6 @@
 namespace bt {
 namespace {
 
-// The relative error in a rigid motion from which it is untrusted.
-constexpr double kMostDrift = 1e-8;
-
 Original entries_of(const Form& form) {
   const BlockTridiagonal& t = form.t;
   Original a(t.order(), t.is_real(), form.scaling.exponent);
@@ -192,25 +189,6 @@ std::vector<Original> in_modes(const Modal& modal, bool real) {
   return parts;
 }
 
-// Whether the structure has rigid modes, or massless ones that are no single unknowns. In the
-// caller's coordinates, rounding gives the first a stiffness and the second a mass of either sign.
-bool needs_modes(const Problem& problem, const Modal& modal) {
-  std::vector<bool> has_mass(problem.n);
-  problem.coefficients()[2].for_each_of_s([&](Index i, Index, Complex) { has_mass[i] = true; });
-  return modal.device.empty() &&
-         (!problem.rigid.empty() ||
-          std::ranges::count(modal.modes, 2, &Mode::degree) < std::ranges::count(has_mass, true));
-}
-
-// How many of the times are so long that the rounding in K would show in a rigid motion.
-Index count_drifting(const Problem& problem, std::span<const Complex> times) {
-  if (problem.rigid.empty()) return 0;
-  // The rigid modes have unit mass, so this is the square of a false frequency.
-  const Matrix<Complex> rigid(problem.rigid);
-  const double square = frobenius(inner(rigid, problem.matrix().times(Op::kPlain, rigid, 0)));
-  return std::ranges::count_if(times, [&](Complex t) { return square * abs2(t) > kMostDrift; });
-}
-
 blocktri_outcome evolve_structure(const std::vector<Original>& kdm, bool step, ConstView<Complex> b,
                                   std::span<const Complex> times, View<Complex> x,
                                   const Context& context) {
@@ -245,7 +223,7 @@ blocktri_outcome evolve(const Problem& problem, bool step, ConstView<Complex> b,
          "residues of the lowest modes");
   }
   if (const std::shared_ptr<const InModes> modes = problem.modes(false)) {
-    if (const Modal modal = modes->modal(); needs_modes(problem, modal)) {
+    if (const Modal modal = modes->modal(); moves_in_modes(problem, modal)) {
       outcome = evolve_structure(in_modes(modal, problem.real), step,
                                  modes->to_modal(Op::kAdjoint, Matrix<Complex>(b), context), times,
                                  x, context);

@@ -50,6 +50,13 @@ std::vector<TimeMethod> time_plan(const Problem& problem, const Generator& a,
 bool steps_beat_contour(double reach);
 // Whether steps and squaring work on a form's T, and not on A itself.
 bool moves_on_form(const Problem& problem);
+// Whether a structure moves in its undamped modes, and not in the caller's unknowns.
+bool moves_in_modes(const Problem& problem, const Modal& modal);
+
+// Whether a basis for the lowest `count` modes and k dampers is smaller than all n modes.
+bool sparse_basis_pays(Index n, Index count, Index k);
+// Whether a sparse structure tries a larger basis, after two whose worst misses were these.
+bool larger_basis_pays(double before, double miss);
 
 // The method for determinants, which come with no estimate of their error.
 ShiftMethod determinant_method(const Problem& problem);

@@ -12,18 +12,11 @@
 namespace bt {
 namespace {
 
-// A basis takes about this many columns for each mode and damper, and the second number more.
-constexpr Index kColumnsPerMode = 4;
-constexpr Index kColumnsAnyway = 40;
 // Eigenvalues this near, relative to their size, are taken for one.
 constexpr double kSameValue = 1e-7;
 // With beta K in D, the high modes are overdamped, and each has an eigenvalue near -1 / beta. Real
 // eigenvalues from this near to it on are left out.
 constexpr double kNearPileUp = 1e-3;
-// A miss is a residual over what is aimed at. Up to the first of these it is within the bounds.
-// Below the second, a miss that a level does not halve is rounding, and climbing ends.
-constexpr double kTrustedMiss = 4;
-constexpr double kRoundingMiss = 1e4;
 
 // The small structure's answer on one level.
 struct Climb {
@@ -271,8 +264,8 @@ class SparseModel : public Model {
       if (have < 2 * count_ || (tied && have + (values[j].imag() > 0 ? 2 : 1) <= report_.room)) {
         found.which.push_back(j);
         worst = std::max(worst, miss);
-        if (miss > kTrustedMiss) ++found.untrusted;
-      } else if (miss > kTrustedMiss) {
+        if (!is_sound_miss(miss)) ++found.untrusted;
+      } else if (!is_sound_miss(miss)) {
         break;
       }
       found.verified = size;
@@ -302,7 +295,7 @@ class SparseModel : public Model {
                small_model(*level, context).eigen(gain, small, inner_context(context)),
                {}};
       const double worst = judge(found);
-      if (worst <= 1 || (worst < kRoundingMiss && worst > before / 2)) break;
+      if (!larger_basis_pays(before, worst)) break;
       before = worst;
     }
     if (found.level == nullptr)
@@ -418,7 +411,7 @@ class SparseModel : public Model {
 std::unique_ptr<Model> sparse_model(std::vector<Sparse> kdm, const Matrix<double>& b, double ratio,
                                     Index count, CallerSolver solver, const Context& context) {
   const Index n = b.rows();
-  if (count > 0 && kColumnsPerMode * (std::min(count, n) + b.cols()) + kColumnsAnyway < n)
+  if (sparse_basis_pays(n, count, b.cols()))
     return std::make_unique<SparseModel>(std::move(kdm), b, ratio, count, std::move(solver),
                                          context);
   require_room_for_all_modes(n, sizeof(double));

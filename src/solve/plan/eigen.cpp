@@ -218,6 +218,19 @@ bool reduction_may_wait(Index n, Index rank) {
   return n >= kSmallest && n <= kLargestDenseOrder && secular_pays(n, rank);
 }
 
+bool sparse_basis_pays(Index n, Index count, Index k) {
+  // A basis takes about this many columns for each mode and damper, and the second number more.
+  constexpr Index kColumnsPerMode = 4;
+  constexpr Index kColumnsAnyway = 40;
+  return count > 0 && kColumnsPerMode * (std::min(count, n) + k) + kColumnsAnyway < n;
+}
+
+bool larger_basis_pays(double before, double miss) {
+  // Below this, a miss that a larger basis does not halve is rounding.
+  constexpr double kRoundingMiss = 1e4;
+  return !(miss <= 1 || (miss < kRoundingMiss && miss > before / 2));
+}
+
 bool modes_pay(Index n) { return n > kTinyOrder; }
 
 bool is_tiny(Index n) { return n <= kTinyOrder; }

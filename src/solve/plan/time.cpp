@@ -79,6 +79,16 @@ std::vector<TimeMethod> time_plan(const Problem& problem, const Generator& a,
 
 bool steps_beat_contour(double reach) { return reach * kEps < kQuadratureError; }
 
+// That is where the structure has rigid modes, or massless ones that are no single unknowns. In the
+// caller's coordinates, rounding gives the first a stiffness and the second a mass of either sign.
+bool moves_in_modes(const Problem& problem, const Modal& modal) {
+  std::vector<bool> has_mass(problem.n);
+  problem.coefficients()[2].for_each_of_s([&](Index i, Index, Complex) { has_mass[i] = true; });
+  return modal.device.empty() &&
+         (!problem.rigid.empty() ||
+          std::ranges::count(modal.modes, 2, &Mode::degree) < std::ranges::count(has_mass, true));
+}
+
 // A form keeps A wherever T may answer worse.
 bool moves_on_form(const Problem& problem) {
   return problem.form != nullptr && !problem.form->original;
