@@ -4,8 +4,8 @@
 
 #include "linalg/sets.hpp"
 #include "solve/certify.hpp"
+#include "solve/sparse_sketches.hpp"
 #include "solve/structure_model.hpp"
-#include "vibration/device.hpp"
 #include "vibration/modes.hpp"
 #include "vibration/sparse_response.hpp"
 
@@ -85,7 +85,9 @@ class SparseModel : public Model {
     if (wanted.condition) eigen.condition = condition_numbers(found, gain, context);
     if (wanted.left || wanted.right) {
       Problem whole = at(gain);
-      whole.make_sketches = [&] { return sketches(bases, *found.level, gain, context); };
+      whole.make_sketches = [&] {
+        return sketches_with(structure_, bases, *found.level, gain, context);
+      };
       for (const Op side : {Op::kPlain, Op::kAdjoint}) {
         const bool right = side == Op::kPlain;
         if (!(right ? wanted.right : wanted.left)) continue;
@@ -323,26 +325,6 @@ class SparseModel : public Model {
     return which;
   }
 
-  // The gain's part in the coefficient of s^p.
-  static Matrix<Complex> part_of(Gain gain, Power p) {
-    if (is_device(gain)) return Matrix<Complex>(device_part(gain, p));
-    return p == kDamping ? Matrix<Complex>(gain) : Matrix<Complex>(gain.rows(), gain.rows());
-  }
-
-  // The norm of that coefficient, such as |D + B G B^T|, from matrices of the gain's order.
-  double norm_with(Gain gain, Power p, const Context& context) const {
-    const Matrix<Complex> g = part_of(gain, p);
-    if (largest_part(g) == 0) return structure_.norm(p);
-    const Matrix<double>& b = structure_.dampers();
-    const Index k = b.cols();
-    const Matrix<Complex> gram(with_own<double>(inner(b, b), g.rows() - k));
-    const Matrix<Complex> within(inner(b, structure_.times(p, Op::kPlain, b, context)));
-    const double squares = abs2(structure_.norm(p)) +
-                           2 * trace(inner(within, g.block(0, 0, k, k))).real() +
-                           trace(inner(product(gram, g), product(g, gram))).real();
-    return std::sqrt(std::max(squares, 0.0));
-  }
-
   // For changes in M, D and K relative to their norms, as for a dense structure.
   std::vector<double> condition_numbers(const Climb& found, Gain gain,
                                         const Context& context) const {
@@ -352,7 +334,8 @@ class SparseModel : public Model {
     const Matrix<Complex> slopes =
         small_model(*found.level, context).at(gain).slopes(values, right);
     std::array<double, 3> norms{};
-    for (const Power p : {kStiffness, kDamping, kMass}) norms[p] = norm_with(gain, p, context);
+    for (const Power p : {kStiffness, kDamping, kMass})
+      norms[p] = norm_with(structure_, gain, p, context);
     std::vector<double> numbers;
     for (Index j = 0; j < right.cols(); ++j) {
       const auto length = [&](const Matrix<Complex>& v) {
@@ -364,34 +347,6 @@ class SparseModel : public Model {
                         std::abs(kernels::dot(left.rows(), left.col(j), slopes.col(j))));
     }
     return numbers;
-  }
-
-  // Of K, D and M as they were given, with the gain, and the damping ratio on the level's modes.
-  std::vector<ScaledSketch> sketches(const Bases& bases, const Projection& level, Gain gain,
-                                     const Context& context) const {
-    const Index n = report_.n;
-    const Index r = gain.rows() - report_.k;
-    const Matrix<double> z = probes<double>(n + r);
-    const Matrix<double> b = with_own<double>(structure_.dampers(), r);
-    const Matrix<Complex> modal = bases.modal_damping_times(level, z.top(n), context);
-    std::vector<ScaledSketch> all;
-    for (const Power p : {kStiffness, kDamping, kMass}) {
-      const double norm =
-          norm_with(gain, p, context) + (p == kDamping ? safe_frobenius(modal) / root(kProbes) : 0);
-      const int exponent = exponent_of(norm);
-      const auto image = [&](Op op) {
-        Matrix<Complex> found = mixed_product(
-            Op::kPlain, b, product(op, part_of(gain, p), Op::kPlain, Matrix<Complex>(inner(b, z))));
-        add(1.0, Matrix<Complex>(structure_.part(p).times(op, z.top(n), context)), found.top(n));
-        if (p == kDamping) add(1.0, modal, found.top(n));
-        scale2(found, -exponent);
-        return found;
-      };
-      all.push_back({{Matrix<Complex>(z), image(Op::kPlain), image(Op::kAdjoint)},
-                     exponent,
-                     scale2(norm, -exponent)});
-    }
-    return all;
   }
 
   SparseStructure structure_;
