@@ -65,15 +65,6 @@ double parking_place(const std::vector<Matrix<S>>& c) {
                               largest_part(c[0]) / damping});
 }
 
-// A rigid motion that decays at the rate r has a vector that errs by tau / r roundings, and a value
-// that errs in proportion to 1 / tau. So tau moves half way, in its exponent, to the slowest rate.
-template <class S>
-double toward_slowest(double tau, const std::vector<Matrix<S>>& c, ConstView<S> z, Index damped) {
-  const auto rates = right_divide<S>(inner(z, product(c[1], z)), inner(z, product(c[2], z)));
-  const double slowest = damped > 0 ? kParking * svd(rates.value()).sigma[damped - 1] : tau;
-  return std::min(tau, std::sqrt(tau) * std::sqrt(slowest));
-}
-
 // The factor I - (tau / s) Z W^H with W^H Z = I. For T(0) Z = 0, T(s) times it is a quadratic with
 // the eigenvalues of T, except that as many zeros as Z has columns have moved to tau.
 template <class S>
@@ -116,7 +107,7 @@ Eigensystem without_zeros(std::vector<Matrix<S>> c, const Matrix<S>& z, const Ma
                           bool left, const Context& context) {
   // With no stiffness at all, T(s) / s has just those.
   if (z.cols() == z.rows() && u.empty()) return polynomial_eigen<S>({c[1], c[2]}, left, context);
-  const Parking<S> first(z, c[2], toward_slowest<S>(parking_place(c), c, z, z.cols() - u.cols()));
+  const Parking<S> first(z, c[2], parking_place(c));
   const Parking<S> second(product(z, u), c[2], 2 * first.tau);
   first.apply(c);
   for (Matrix<S>& a : c) a = adjoint(a);
