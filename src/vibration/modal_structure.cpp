@@ -173,6 +173,25 @@ Index restore_zeros(SecularRoots& roots) {
   return count;
 }
 
+// Whether they add up to the trace, as they do not if a root that lies on a pole was found twice.
+bool are_all(const Factored& a, const SecularRoots& roots) {
+  Complex rest = 0;
+  double allowed = 0;
+  for (Index i = 0; i < a.order(); ++i) {
+    rest += roots.points[i] - a.d[i];
+    double terms = max_part(roots.points[i].value()) + max_part(a.d[i]);
+    for (Index j = 0; j < a.x.cols(); ++j) {
+      rest -= a.x(i, j) * conj(a.y(i, j));
+      terms += max_part(a.x(i, j)) * max_part(a.y(i, j));
+    }
+    const Point& z = roots.points[i];
+    allowed += std::min(Clusters::kErrors * roots.errors[i],
+                        kNearEnough * (max_part(z.base) + max_part(z.offset))) +
+               error_unit(a.order()) * terms;
+  }
+  return max_part(rest) <= allowed;
+}
+
 void refine(const InModes& modes, const Polishing& how, SecularRoots& roots,
             const Context& context) {
   const bool real = how.real;
@@ -236,7 +255,7 @@ std::optional<SecularRoots> quadratic_roots(const InModes& modes, const Polishin
   const int local = a.exponent - how.exponent;
   if (std::ssize(start) != a.order()) start = {};
   std::optional<SecularRoots> found = secular_roots(a, start, effort, context);
-  if (!found) return {};
+  if (!found || !are_all(a, *found)) return {};
   if (how.real) found->pair_up();
   for (Index i = 0; i < a.order(); ++i) {
     Point& z = found->points[i];
