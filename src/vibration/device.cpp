@@ -58,13 +58,15 @@ Matrix<double> clean_product(ConstView<double> a, ConstView<double> b, double pa
   return c;
 }
 
-RowSpace row_space(ConstView<double> a, double noise) {
+RowSpace row_space(ConstView<double> a, double noise, Index alike) {
   const Index n = a.cols();
   if (largest_part(a) == 0) return {identity<double>(n, n), 0};
   // Zero rows make it tall, so that the thin SVD has the whole basis.
   const Matrix<double> tall = above<double>(a, Matrix<double>(n, n));
   for (Index i = 0; i < a.rows(); ++i) normalize(tall.block(i, 0, 1, n));
-  const std::vector<int> exponents = normalize_columns(tall);
+  std::vector<int> exponents(alike, normalize(tall.columns(0, alike)));
+  std::ranges::copy(normalize_columns(tall.columns(alike, n - alike)),
+                    std::back_inserter(exponents));
   const Svd<double> parts = svd<double>(tall);
   RowSpace found{adjoint(parts.vh), std::ranges::count_if(parts.sigma, [&](double sigma) {
                    return sigma > noise * parts.sigma[0];
@@ -106,7 +108,8 @@ Matrix<double> rigid_with_device(ConstView<double> rigid, ConstView<double> b,
       row_space(above(real_rows(springs), real_rows(adjoint(springs))), error_unit(m));
   const Matrix<double> inverse = right_divide<double>(identity<double>(m, m), own.basis).value();
   const Matrix<double> strains = clean_product(inverse.top(own.rank), moves, kRigidNoise);
-  const RowSpace held = row_space(strains, kRigidNoise);
+  // The rigid modes all have unit mass, so one that hardly strains the device does not at all.
+  const RowSpace held = row_space(strains, kRigidNoise, z.cols());
   const ConstView<double> free = held.basis.columns(held.rank, moves.cols() - held.rank);
   if (free.empty()) return {};
   const Matrix<double> motion = product(moves, free);

@@ -48,7 +48,8 @@ struct RowSpace {
   Matrix<double> basis;
   Index rank;
 };
-RowSpace row_space(ConstView<double> a, double noise);
+// The first `alike` columns are in one unit.
+RowSpace row_space(ConstView<double> a, double noise, Index alike = 0);
 
 // The larger part of each entry.
 inline Matrix<double> moduli_of(ConstView<Complex> a) {
