@@ -6,18 +6,24 @@ namespace {
 // Assembly adds the same terms to a_ij and a_ji, perhaps in another order.
 constexpr double kAsymmetry = 64 * kEps;
 
+// The median spring over the mean mass, which huge supports and tiny masses do not move. Unknowns
+// in small units do, so it is at least the least w^2 of a single unknown.
 double typical_square_of(const std::vector<Sparse>& kdm) {
   const Index n = kdm[kMass].order();
   std::vector<double> springs;
   double mass = 0;
+  double least = kInfinity;
   for (Index i = 0; i < n; ++i) {
-    if (const double k = kdm[kStiffness].at(i, i); k != 0) springs.push_back(std::abs(k));
-    mass += std::abs(kdm[kMass].at(i, i)) / static_cast<double>(n);
+    const double k = std::abs(kdm[kStiffness].at(i, i));
+    const double m = std::abs(kdm[kMass].at(i, i));
+    if (k > 0) springs.push_back(k);
+    if (k > 0 && m > 0) least = std::min(least, k / m);
+    mass += m / static_cast<double>(n);
   }
   if (springs.empty() || mass == 0) return 1;
   const auto middle = springs.begin() + std::ssize(springs) / 2;
   std::ranges::nth_element(springs, middle);
-  return *middle / mass;
+  return std::max(*middle / mass, least < kInfinity ? least : 0);
 }
 
 }  // namespace
