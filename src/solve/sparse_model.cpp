@@ -257,13 +257,16 @@ class SparseModel : public Model {
     }
     const double reach = reach_of(level);
     double worst = 0;
+    bool full = false;
     for (Index j = 0; j < std::ssize(values) && std::abs(values[j]) < level.finite_below; ++j) {
       if (is_piled_up(values[j])) continue;
       const double size = std::abs(values[j]);
       const double miss = size < reach && level.proven ? misses[j] : kInfinity;
       const Index have = std::ssize(found.which);
       const bool tied = have > 0 && size <= (1 + kSameValue) * std::abs(values[found.which.back()]);
-      if (have < 2 * count_ || (tied && have + (values[j].imag() > 0 ? 2 : 1) <= report_.room)) {
+      full = full || (have >= 2 * count_ &&
+                      !(tied && have + (values[j].imag() > 0 ? 2 : 1) <= report_.room));
+      if (!full) {
         found.which.push_back(j);
         worst = std::max(worst, miss);
         if (!is_sound_miss(miss)) ++found.untrusted;
