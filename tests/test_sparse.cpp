@@ -40,6 +40,30 @@ void check_undamped(const Model& model) {
     CHECK_AT_MOST(std::abs(std::abs(found[j]) / frequency(j / 2 + 1) - 1), 1e-11);
 }
 
+TEST(a_free_chain_in_mixed_units_keeps_its_elastic_modes) {
+  const Index n = 60;
+  const auto length = [](Index i) { return i % 3 == 0 ? 1 : 1e-2; };
+  SparseMatrix m(n);
+  SparseMatrix k(n, true);
+  for (Index i = 0; i < n; ++i) {
+    m.add(i, i, length(i) * length(i));
+    k.add(i, i, length(i) * length(i) * (i == 0 || i == n - 1 ? 1 : 2));
+    if (i > 0) k.add(i, i - 1, -length(i) * length(i - 1));
+  }
+  const Values found = blocktri::model_sparse(m, SparseMatrix(), k, {}, 2).eigenvalues(0);
+  CHECK(found.size() == 4);
+  CHECK_AT_MOST(std::abs(found[2].imag() / (2 * std::sin(kPi / (2 * n))) - 1), 1e-9);
+}
+
+TEST(a_multiple_pair_is_cut_between_pairs) {
+  SparseMatrix unit(kOrder);
+  for (Index i = 0; i < kOrder; ++i) unit.add(i, i, 1);
+  Real b(kOrder, 1);
+  b(0, 0) = 1;
+  CHECK(in_conjugate_pairs(
+      blocktri::model_sparse(unit, SparseMatrix(), unit, b.view(), 2).eigenvalues(10)));
+}
+
 // L D L^T of the chain's K + m M. `data` is the number of further modes that it claims.
 int solve_chain(void* data, double /*d*/, double m, int /*transposed*/, Index cols, double* x,
                 Index ldx, Index* negative) {

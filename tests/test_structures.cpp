@@ -57,6 +57,7 @@ Values checked_modes(const Structure& s, double gain, Index count, Index route) 
   const Index n = s.m.rows();
   CHECK(model.report().route == route && std::ssize(eigen.values) == count);
   CHECK(options.seen.from_matrix == (route == BLOCKTRI_MODEL_DIRECT ? count : 0));
+  CHECK(options.seen.untrusted == 0);
   for (Index j = 0; j < count; ++j) {
     const Dense t = s.at(eigen.values[j], gain);
     const double limit = kAllowed * unit(n) * s.norm_at(eigen.values[j], gain);
@@ -374,6 +375,101 @@ TEST(a_device_answers_as_the_assembled_whole_does) {
   const double norm = whole.model().h2_norm(0.0, unit_columns(n + 1, {4}).view(), c.view());
   CHECK_AT_MOST(std::abs(model.h2_norm(device, b.view(), c.view()) / norm - 1), 1e-7);
   CHECK_REFUSED(model.sweep({1.0, device}), BLOCKTRI_BAD_ARGUMENT, "all must be");
+}
+
+Dense by_rows(Index cols, const Values& v) {
+  return build(std::ssize(v) / cols, cols, [&](Index i, Index j) { return v[i * cols + j]; });
+}
+
+TEST(left_vectors_of_a_heavily_damped_rotor_are_trusted) {
+  const Structure s{scaled(identity(2), 0.5), by_rows(2, {0, -10, 10, 0}), scaled(identity(2), 2),
+                    unit_columns(2, {0})};
+  checked_modes(s, 1000, 4, BLOCKTRI_MODEL_DIRECT);
+}
+
+TEST(residues_of_an_entry_that_vanishes_are_trusted) {
+  const Structure s{scaled(identity(2), 3), by_rows(2, {3.1, 0, 2, 1.1}), diagonal({2, 5}),
+                    Dense(2, 0)};
+  Recorded options;
+  const Dense turn = by_rows(2, {0.6, 0.8, -0.8, 0.6});
+  const auto turned = [&](const Dense& a) { return outer(times(turn, a), turn); };
+  const blocktri::Residues found = Structure{s.m, turned(s.d), turned(s.k), s.b}.model().residues(
+      0.0, part(turn, 0, 1, 2, 1).view(), adjoint(part(turn, 0, 0, 2, 1)).view(), options);
+  CHECK(options.seen.untrusted == 0);
+  CHECK_AT_MOST(norm(found.values), 1e-14);
+}
+
+TEST(a_term_of_high_rank_on_a_small_structure_goes_to_lapack) {
+  const Index n = 56;
+  const Dense d = build(n, n, [](Index i, Index j) { return i == j && i % 2 == 0 ? 2 : 0; });
+  Recorded options;
+  const Values found =
+      Structure{identity(n), d, identity(n), unit_columns(n, {1})}.model().eigenvalues(1.0,
+                                                                                       options);
+  CHECK(is_passive(found) && options.seen.steps == 0);
+}
+
+TEST(rayleigh_terms_that_cancel_in_a_mode_leave_it_stable) {
+  const Structure s{diagonal({1e-4, 1}), diagonal({0, 2}), diagonal({4e-4, 1}), Dense(2, 0)};
+  CHECK(is_passive(s.model().eigenvalues(0.0)));
+}
+
+TEST(a_body_without_stiffness_keeps_its_slow_decay_rate) {
+  const Structure s{identity(2), by_rows(2, {1000, 0.1, -0.1, 0}), Dense(2, 2), Dense(2, 0)};
+  const Values found = by_modulus(s.model().eigenvalues(0.0));
+  CHECK_AT_MOST(std::abs(found[2] * found[3] / 0.01 - 1.0), 1e-13);
+}
+
+// Tuned masses of one frequency, on the damper columns in turn.
+std::pair<blocktri::Device, Structure> with_tuned_masses(const Structure& s, const Values& masses,
+                                                         double omega, double ratio) {
+  const Index n = s.m.rows();
+  const Index k = s.b.cols();
+  const Dense e = build(n + k, 2 * k, [&](Index i, Index j) {
+    return j >= k ? Complex(i - n == j - k ? 1 : 0) : i < n ? s.b(i, j) : 0;
+  });
+  const Dense links = transposed(beside(identity(k), scaled(identity(k), -1)));
+  const Dense own = transposed(beside(Dense(k, k), identity(k)));
+  const Dense m = outer(times(own, diagonal(masses)), own);
+  const Dense linked = outer(times(links, diagonal(masses)), links);
+  const Dense d = scaled(linked, 2 * ratio * omega);
+  const Dense springs = scaled(linked, omega * omega);
+  const auto sum = [&](const Dense& a, const Dense& added) {
+    return plus(build(n + k, n + k, [&](Index i, Index j) { return i < n && j < n ? a(i, j) : 0; }),
+                outer(times(e, added), e));
+  };
+  return {{m.view(), d.view(), springs.view()},
+          {sum(s.m, m), sum(s.d, d), sum(s.k, springs), Dense(n + k, 0)}};
+}
+
+TEST(two_tuned_masses_of_one_frequency_lose_no_mode) {
+  Random random(11, true);
+  Structure s = chain(3, random);
+  s.b = unit_columns(3, {1, 1});
+  for (int trial = 0; trial < 200; ++trial) {
+    const auto [device, whole] =
+        with_tuned_masses(s, {random.uniform(0.01, 1), 1}, random.uniform(100, 1000), 0.01);
+    CHECK_AT_MOST(
+        relative_error(s.model().eigenvalues(device), geev_eigenvalues(whole.first_order(0))),
+        1e-10);
+  }
+}
+
+TEST(a_tuned_mass_in_one_plane_leaves_the_other_free) {
+  Random random(12, true);
+  for (Index trial = 0; trial < 24; ++trial) {
+    const Structure plane = chain(4, random, true);
+    const auto both = [](const Dense& a) {
+      return build(8, 8, [&](Index i, Index j) { return i % 2 == j % 2 ? a(i / 2, j / 2) : 0; });
+    };
+    const Dense spin = build(
+        8, 8, [](Index i, Index j) { return i / 2 == j / 2 ? Complex(fraction(i - j, 1)) : 0; });
+    const Structure s{both(plane.m), spin, scaled(both(plane.k), 1e-6),
+                      unit_columns(8, {trial % 8})};
+    Recorded options;
+    const Values found = s.model().eigenvalues(with_tuned_masses(s, {1}, 0.1, 0.1).first, options);
+    CHECK(std::ranges::count(found, 0.0) == 2 && options.seen.untrusted == 0);
+  }
 }
 
 TEST(a_matrix_polynomial_may_have_a_singular_leading_coefficient) {
