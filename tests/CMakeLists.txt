@@ -40,7 +40,7 @@ endforeach()
 target_link_libraries(test_threads PRIVATE OpenMP::OpenMP_CXX Threads::Threads)
 
 # The families and the checks, which test_answers also uses.
-set(parts case subject spectrum shifts classes networks machines polynomials driver forms models structures)
+set(parts case subject spectrum shifts motions classes networks machines polynomials driver forms models structures)
 list(TRANSFORM parts REPLACE ".+" "properties/\\0.cpp")
 add_library(test_properties STATIC ${parts})
 target_link_libraries(test_properties PUBLIC test_support)

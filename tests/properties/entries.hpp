@@ -19,12 +19,18 @@ void check_operator(Case& c, const Sample& sample);
 void check_diagonal(Case& c, const Sample& sample);
 void check_arrow(Case& c, const Sample& sample);
 void check_band(Case& c, const Sample& sample);
+void check_partial(Case& c, const Sample& sample);
+// Its last block is replaced by one that divides exactly.
+void check_block_companion(Case& c, const Dense& coefficients);
 void check_companion(Case& c, const Values& coefficients);
 void check_colleague(Case& c, const Values& coefficients);
 
 void check_dense_model(Case& c, const Sample& sample);
 void check_diagonal_model(Case& c, const Sample& sample);
-void check_structure(Case& c, const Damped& structure);
+void check_sparse_model(Case& c, const Sample& sample);
+// What a structure gets beside its dampers, or how it is passed.
+enum class Fitting { kNone, kRatio, kDevice, kSparse };
+void check_structure(Case& c, const Damped& structure, Fitting fitting = Fitting::kNone);
 // A sweep from the gain 0 through `gain`. subject_at(G) has the eigenvalues at G.
 void check_sweep(Case& c, const blocktri::Model& model, const Dense& gain,
                  const std::function<Subject(const Dense&)>& subject_at);

@@ -1,6 +1,6 @@
 // Every way to a form, and every answer of a form.
 #include "properties/entries.hpp"
-#include "properties/shifts.hpp"
+#include "properties/motions.hpp"
 #include "properties/spectrum.hpp"
 #include "support/families.hpp"
 
@@ -185,7 +185,13 @@ void check_form_answers(Case& c, Subject& s, const std::function<Form()>& reduce
   s.forward = forward;
   c.begin("form");
   if (values_first) check_reduction(c, s, form);
-  if (s.n() > 0) check_shifts(c, s, form);
+  if (s.n() == 0) return;
+  check_shifts(c, s, form);
+  if (!c.random.one_in(8)) return;
+  const Transfer t = some_transfer(s, c.random);
+  check_motion(c, s, t, [&](const Values& at, bool step) {
+    return times(t.c, form.evolve(t.b.view(), at, step, c.options));
+  });
 }
 
 void check_dense(Case& c, const Sample& sample) {
@@ -312,6 +318,50 @@ void check_band(Case& c, const Sample& sample) {
       return blocktri::reduce_band(uplo, to(band).view(), to(both.second).view(),
                                    to(sample.y).view(), c.options);
     });
+  });
+}
+
+void check_partial(Case& c, const Sample& sample) {
+  const Subject whole = sample.subject();
+  const Index most = 2 * sample.y.cols() + 2 + c.random.below(whole.n() + 1);
+  c.note(fmt::format("at most {} columns", most));
+  const auto form = c.ask("form", never, [&] {
+    return blocktri::reduce_operator(applying(whole.a), sample.y.view(), most, c.options);
+  });
+  if (!form || form->columns() == 0) return;
+  const Dense u = form->u();
+  const double rounding = unit(whole.n()) * whole.size;
+  c.at_most("orthogonality of U",
+            norm(minus(times(adjoint(u), u), identity(u.cols()))) / unit(whole.n()), kAllowed);
+  const double error = norm(minus(times(adjoint(u), times(whole.a, u)), form->t()));
+  c.at_most("true backward error beside the reported", quotient(error, whole.size),
+            kReported * form->report().backward_error + kMeasuring);
+  if (u.cols() == whole.n()) return;
+  Subject s(form->t());
+  s.forward = false;
+  const auto troubled = [&] { return s.may_be_defective(); };
+  const auto ritz = c.ask("ritz", troubled, [&] { return form->ritz(c.options); });
+  if (!ritz) return;
+  check_values(c, s, ritz->first);
+  // A value with a residual r is an eigenvalue of a matrix within r of A.
+  const Index i = c.random.below(u.cols());
+  c.at_most("sigma_min beside a Ritz residual",
+            singular_values(shifted(whole.a, ritz->first[i])).back(),
+            ritz->second[i] + kAllowed * rounding + error);
+}
+
+void check_block_companion(Case& c, const Dense& coefficients) {
+  const Index p = coefficients.rows();
+  const Dense lower = part(coefficients, 0, 0, p, coefficients.cols() - p);
+  if (lower.cols() == 0) return;
+  const Dense all = beside(lower, scaled(rows_in(c.random.permutation(p), identity(p)), -4));
+  Case::dump("coefficients", all);
+  Subject s(companion(all));
+  c.n = s.n();
+  s.paired = is_real(all);
+  check_form_answers(c, s, [&] {
+    return typed(s.paired,
+                 [&](auto to) { return blocktri::reduce_companion(to(all).view(), c.options); });
   });
 }
 

@@ -61,6 +61,7 @@ struct PolynomialFamily {
 };
 std::span<const PolynomialFamily> polynomial_families();
 
+blocktri::SparseMatrix sparse(const Real& a);
 // Ones between the neighbours in a grid.
 Dense grid(Index rows, Index cols, bool periodic);
 // A column for each of these unknowns.

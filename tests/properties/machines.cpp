@@ -165,6 +165,16 @@ constexpr std::array<StructureFamily, 10> kFamilies{{
 
 std::span<const StructureFamily> structure_families() { return kFamilies; }
 
+blocktri::SparseMatrix sparse(const Real& a) {
+  blocktri::SparseMatrix s(a.rows());
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index i = 0; i < a.rows(); ++i) {
+      if (a(i, j) != 0) s.add(i, j, a(i, j));
+    }
+  }
+  return s;
+}
+
 Damped disguised(Case& c, Damped s) {
   Random& random = c.random;
   const Index n = c.n = s.mass.rows();

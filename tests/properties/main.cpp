@@ -2,6 +2,7 @@
 //
 //   properties COUNT [FIRST_SEED] [WORD]
 //
+// One seed in kExtraOneIn has a second case, for the entry points that are less used or dearer.
 // With WORD, only those of the seeds run whose entry point or family contains it.
 // BLOCKTRI_TEST_DUMP=FOLDER writes a case's inputs there as Matrix Market files, and prints its
 // name and all its figures.
@@ -52,6 +53,9 @@ constexpr std::array<MatrixEntry, 12> kMatrixEntries{{
 constexpr Index kAllShares = 100;
 constexpr Index kStructureShare = 14;
 constexpr Index kPolyeigShare = 4;
+constexpr Index kExtraOneIn = 6;
+// No seed is this large, so a second case shares its draws with no other.
+constexpr Index kExtraSeeds = Index{1} << 48;
 
 Plan matrix_plan(Case& c, const MatrixEntry& entry) {
   const MatrixFamily* family = nullptr;
@@ -122,6 +126,32 @@ Plan plan(Case& c) {
   return polynomial_plan(c);
 }
 
+Plan extra_plan(Case& c) {
+  static constexpr MatrixEntry kSparse{"model-sparse", 0, Shape::kAny, check_sparse_model};
+  static constexpr MatrixEntry kPartial{"form-partial", 0, Shape::kAny, check_partial};
+  // A sparse structure has a basis of its own from this order on.
+  constexpr Index kSparseOrder = 62;
+  c.n = std::min<Index>(c.n, 48);
+  const Index share = c.random.below(20);
+  if (share < 4) return matrix_plan(c, kSparse);
+  if (share < 7) return matrix_plan(c, kPartial);
+  if (share < 9) {
+    return {"form-block-companion", "random-blocks",
+            [&c] { check_block_companion(c, some_matrix_polynomial(c)); }};
+  }
+  const Fitting fitting = share < 15   ? Fitting::kDevice
+                          : share < 19 ? Fitting::kRatio
+                                       : Fitting::kSparse;
+  c.n = fitting == Fitting::kSparse ? kSparseOrder : c.n > 3 ? c.n / 2 : c.n;
+  if (fitting == Fitting::kDevice) c.k = std::max<Index>(c.k, 1);
+  const StructureFamily& family = any_of(structure_families(), c.random);
+  return {share < 15   ? "structure-device"
+          : share < 19 ? "structure-ratio"
+                       : "structure-sparse",
+          family.name,
+          [&c, &family, fitting] { check_structure(c, disguised(c, family.draw(c)), fitting); }};
+}
+
 class Tally {
  public:
   void add(const char* program, Index seed, const Plan& what, const Case& c, double seconds) {
@@ -168,9 +198,9 @@ class Tally {
   Index failed_ = 0;
 };
 
-void run(const char* program, Index seed, const std::string& word, Tally& tally) {
-  Case c(seed);
-  const Plan what = plan(c);
+void run(const char* program, Index seed, bool extra, const std::string& word, Tally& tally) {
+  Case c(extra ? kExtraSeeds + seed : seed);
+  const Plan what = extra ? extra_plan(c) : plan(c);
   if ((what.entry + ' ' + what.family).find(word) == std::string::npos) return;
   const bool verbose = std::getenv("BLOCKTRI_TEST_DUMP") != nullptr;
   if (verbose) fmt::print(stderr, "seed {}: {}, {}\n", seed, what.family, what.entry);
@@ -204,7 +234,9 @@ int main(int argc, char** argv) {
   const test::Index count = numbers.empty() ? 1000 : numbers[0];
   const test::Index first = numbers.size() > 1 ? numbers[1] : 0;
   test::Tally tally;
-  for (test::Index seed = first; seed < first + count; ++seed)
-    test::run(argv[0], seed, word, tally);
+  for (test::Index seed = first; seed < first + count; ++seed) {
+    test::run(argv[0], seed, false, word, tally);
+    if (seed % test::kExtraOneIn == 1) test::run(argv[0], seed, true, word, tally);
+  }
   return tally.finish() ? 0 : 1;
 }

@@ -1,6 +1,6 @@
-// Diagonal and dense models, and sweeps.
+// Diagonal, dense and sparse models, and sweeps.
 #include "properties/entries.hpp"
-#include "properties/shifts.hpp"
+#include "properties/motions.hpp"
 #include "properties/spectrum.hpp"
 
 namespace test {
@@ -47,7 +47,10 @@ bool is_dissipative(const Sample& sample) {
   return is_real(sample.fixed) && entries(sample.x) == entries(sample.y);
 }
 
-void check_model(Case& c, const Sample& sample, bool is_diagonal) {
+enum class Storage { kDiagonal, kDense, kSparse };
+
+void check_model(Case& c, const Sample& sample, Storage storage) {
+  const bool is_diagonal = storage == Storage::kDiagonal;
   Subject s = sample.subject();
   Case::dump("a", s.a);
   const bool real_parts =
@@ -59,6 +62,11 @@ void check_model(Case& c, const Sample& sample, bool is_diagonal) {
     return typed(real_parts, [&](auto to) {
       const auto x = to(sample.x);
       const auto y = to(sample.y);
+      if (storage == Storage::kSparse) {
+        return blocktri::model_entries(sparse(real(sample.fixed)),
+                                       sparse(real(scaled(sample.fixed, -kI))), x.view(), y.view(),
+                                       c.options);
+      }
       return is_diagonal ? blocktri::model_diagonal(list(to(d)), x.view(), y.view(), c.options)
                          : blocktri::model(to(sample.fixed).view(), x.view(), y.view(), c.options);
     });
@@ -90,16 +98,21 @@ void check_model(Case& c, const Sample& sample, bool is_diagonal) {
   check_response(c, s, t,
                  [&] { return model.response(gain, t.b.view(), t.c.view(), t.shifts, c.options); });
   check_residues(c, s, t, [&] { return model.residues(gain, t.b.view(), t.c.view(), c.options); });
-  if (!c.random.one_in(6)) return;
-  check_sweep(c, model, gain, [&](const Dense& g) {
-    return Sample{sample.fixed, sample.x, sample.y, g}.subject();
-  });
+  if (c.random.one_in(6)) {
+    check_sweep(c, model, gain, [&](const Dense& g) {
+      return Sample{sample.fixed, sample.x, sample.y, g}.subject();
+    });
+  }
+  if (storage == Storage::kSparse || c.random.one_in(3)) check_design(c, s, t, model, gain, false);
 }
 
 }  // namespace
 
-void check_dense_model(Case& c, const Sample& sample) { check_model(c, sample, false); }
-void check_diagonal_model(Case& c, const Sample& sample) { check_model(c, sample, true); }
+void check_dense_model(Case& c, const Sample& sample) { check_model(c, sample, Storage::kDense); }
+void check_diagonal_model(Case& c, const Sample& sample) {
+  check_model(c, sample, Storage::kDiagonal);
+}
+void check_sparse_model(Case& c, const Sample& sample) { check_model(c, sample, Storage::kSparse); }
 
 void check_sweep(Case& c, const blocktri::Model& model, const Dense& gain,
                  const std::function<Subject(const Dense&)>& subject_at) {

@@ -196,6 +196,21 @@ void check_response(Case& c, Subject& s, const Transfer& t, const AtShifts& call
   check_at_shifts(c, s, t, call, "response", 1);
 }
 
+void check_six_digits(Case& c, const Transfer& t, const AtShifts& call) {
+  constexpr double kSixDigits = 1e-6;
+  Case::dump("response_b", t.b);
+  Case::dump("response_c", t.c);
+  Case::dump("response_shifts", column(t.shifts));
+  const Values rough = by_lu(t, 0);
+  const Error error = in_runs(t.b.cols() * t.c.rows());
+  const double theirs = error(by_lu(t, 1), rough);
+  const auto answer = c.ask(
+      "response", [&] { return theirs > kTroubled; }, call);
+  if (!answer || !(theirs <= kTroubled)) return;
+  c.at_most("error of a sparse response", error(entries(answer->values), rough),
+            kSixDigits + kBesideLapack * theirs);
+}
+
 void check_solve(Case& c, Subject& s, const Transfer& t, const AtShifts& call) {
   const auto x = check_at_shifts(c, s, t, call, "solve", s.n());
   const Index m = t.b.cols();

@@ -27,6 +27,8 @@ Transfer some_transfer(Subject& s, Random& random);
 // Each makes the call, which takes c.options, and checks its answer.
 using AtShifts = std::function<blocktri::AtShifts<Complex>()>;
 void check_response(Case& c, Subject& s, const Transfer& t, const AtShifts& call);
+// For a sparse structure.
+void check_six_digits(Case& c, const Transfer& t, const AtShifts& call);
 // t.c must be the identity.
 void check_solve(Case& c, Subject& s, const Transfer& t, const AtShifts& call);
 void check_residues(Case& c, Subject& s, const Transfer& t,
