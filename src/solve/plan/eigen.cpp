@@ -59,7 +59,7 @@ bool is_formed(Job& job) {
 }
 
 bool has_parts(Job& job) {
-  return !job.wants_vectors() && is_formed(job) &&
+  return !job.wants_vectors() && job.problem.n > kTinyOrder && is_formed(job) &&
          with_entries(job.problem, [](auto a) { return components(a).parts.size() > 1; });
 }
 
@@ -149,7 +149,7 @@ constexpr std::array kEigenPlan{
                 },
                 [](Job& job) { return by_secular(job, job.problem.modes(true)); }},
     EigenMethod{[](Job& job) {
-                  return job.problem.kind != Kind::kForm && job.problem.n > kTinyOrder &&
+                  return job.problem.kind != Kind::kForm &&
                          job.problem.n <= (job.problem.make_compact_form ? kLargestFormed
                                                                          : kLargestDenseOrder) &&
                          has_parts(job);
