@@ -58,8 +58,10 @@ bool is_formed(Job& job) {
          may_form(job.problem, job.has_rough);
 }
 
+// Only the parts show that the eigenvalues of a tiny cascade are exact.
 bool has_parts(Job& job) {
-  return !job.wants_vectors() && job.problem.n > kTinyOrder && is_formed(job) &&
+  return !job.wants_vectors() && (job.problem.n > kTinyOrder || job.context.check_condition) &&
+         is_formed(job) &&
          with_entries(job.problem, [](auto a) { return components(a).parts.size() > 1; });
 }
 
