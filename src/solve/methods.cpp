@@ -48,7 +48,9 @@ template <class Iterate>
 std::optional<Candidate> at_chosen(Job& job, int exponent, double norm, Iterate iterate) {
   const std::span<const Complex> chosen = job.question.chosen.value();
   std::vector<Complex> values = with_conjugates(job.problem, chosen);
-  const std::vector<Complex> scaled = scale2(values, -exponent);
+  std::vector<Complex> scaled = scale2(values, -exponent);
+  // A value may be one copy of several. Right on them, rounding would pass for a Jordan block.
+  for (Complex& z : scaled) z += kEps * norm;
   const auto outside =
       std::ranges::find_if(scaled, [&](Complex z) { return !(std::abs(z) <= 2 * norm); });
   Vectors found =
