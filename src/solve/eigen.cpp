@@ -88,8 +88,10 @@ void complete(Job& job, Attempt& attempt) {
     if (job.question.chosen && problem.degree == 1 &&
         (candidate.source != Source::kModes || problem.kind == Kind::kForm))
       std::copy_n(job.question.chosen->begin() + first, own.size(), found->values.begin());
-    attempt.verdict.add(
-        judge_vectors(problem, *found, candidate.is_lapack, job.lapack_independence));
+    Verdict verdict = judge_vectors(problem, *found, candidate.is_lapack, job.lapack_independence);
+    // Vectors that only vouch for their values need be no good basis.
+    if (!wanted.sides().any() && candidate.is_lapack) verdict.rough = 0;
+    attempt.verdict.add(verdict);
     if (wanted.condition)
       std::ranges::copy(condition_numbers(problem, *found), std::back_inserter(eigen.condition));
     if (wanted.left) eigen.left = std::move(found->left);
