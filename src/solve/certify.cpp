@@ -20,6 +20,8 @@ constexpr double kSumRoundings = 8;
 constexpr double kLeastIndependence = 2 / kAllowedFactor;
 // A left vector may overlap with the other right ones by this much in all.
 constexpr double kPairedWithin = 1e-8;
+// After LAPACK no method does better, so there the bound only has to show harm.
+constexpr double kMendedPairedWithin = kAllowedFactor * kPairedWithin;
 // Probes for a test of all vectors together, whose error has many directions.
 constexpr Index kFewProbes = 2;
 
@@ -67,14 +69,14 @@ void for_each_cluster(const Problem& problem, const Eigensystem& found, Visit vi
 }
 
 // Whether Y^H X is diagonal.
-bool pair_off(const Eigensystem& found) {
+bool pair_off(const Eigensystem& found, double within) {
   if (found.left.empty() || found.right.empty()) return true;
   const Matrix<Complex> w(probes(found.right.cols()).columns(0, kFewProbes));
   const Matrix<Complex> rest = inner(found.left, product(found.right, w));
   for_each_entry(rest, [&](Index j, Index p) {
     rest(j, p) -= w(j, p) * kernels::dot(found.left.rows(), found.left.col(j), found.right.col(j));
   });
-  return frobenius(rest) <= kPairedWithin * frobenius(w);
+  return frobenius(rest) <= within * frobenius(w);
 }
 
 }  // namespace
@@ -151,14 +153,14 @@ Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_
   if (verdict.wrong > 0 || count == 0) return verdict;
   const Matrix<Complex>& either = found.right.empty() ? found.left : found.right;
   if (problem.is_normal()) return {0, is_orthonormal(1, either) ? 0 : count};
-  if (is_lapack) return {0, !found.mended || pair_off(found) ? 0 : count};
+  if (is_lapack) return {0, !found.mended || pair_off(found, kMendedPairedWithin) ? 0 : count};
   const double least = kLeastIndependence * lapack_independence;
   for_each_cluster(problem, found, [&](ConstView<Complex> x) {
     // A Gram matrix shows no singular value below the root of eps.
     if (abs2(least) > kEps && !are_independent(x, least)) verdict.rough += x.cols();
   });
   if (!found.left.empty() && !found.right.empty()) verdict.rough = divide_up(verdict.rough, 2);
-  if (problem.degree == 1 && !pair_off(found)) verdict.rough = count;
+  if (problem.degree == 1 && !pair_off(found, kPairedWithin)) verdict.rough = count;
   return verdict;
 }
 
