@@ -150,8 +150,15 @@ class Search {
   void quadratics(const Sample& whole) {
     const Sample sample = whole.without_dominant();
     hidden_ = whole.size() - sample.size();
-    const ByModulus commutator(sample.commutator());
+    ByModulus commutator(sample.commutator());
     if (const Index count = null_count(sample, commutator); count > 0) {
+      // An error e in A changes the commutator by about 4 |A|_2 e.
+      for (double& s : commutator.sigma) s *= sample.scale() / 4;
+      // A matrix far from normal can satisfy a conic's equation: with a projector for its imaginary
+      // part, that of two lines.
+      const Index most = std::max<Index>(sample.size() - evidence(sample, BLOCKTRI_CLASS_CONIC), 0);
+      commutes_ =
+          n_ <= kScanOrder || sample.level(commutator.sigma, most) <= kCoarseGap * tolerance_.limit;
       for (const int kind : {BLOCKTRI_CLASS_CIRCLE, BLOCKTRI_CLASS_CONIC}) {
         const auto wanted = [&] { return !found() || best_.bound > 2 * sample.size() / 3; };
         if (kind == BLOCKTRI_CLASS_CONIC && !wanted()) break;
@@ -165,9 +172,7 @@ class Search {
     hidden_ = 0;
   }
 
-  void no_curve(const Sample& sample, std::vector<double> sigma) {
-    // An error e in A changes the commutator by about 4 |A|_2 e.
-    for (double& s : sigma) s *= sample.scale() / 4;
+  void no_curve(const Sample& sample, const std::vector<double>& sigma) {
     const Index needed = n_ <= kScanOrder ? 1 : evidence(sample, BLOCKTRI_CLASS_CONIC);
     const Index rank = rank_of(sample, sigma, needed);
     const int kind = rank + hidden_ == 0 ? BLOCKTRI_CLASS_NORMAL : BLOCKTRI_CLASS_ALMOST_NORMAL;
@@ -252,6 +257,7 @@ class Search {
       if (accept(sample, kind, relation, 0))
         note_coarse(sample, kind, relation.spectrum.sigma, needed);
     } else if (auto candidate = accept(sample, kind, relation, rank)) {
+      if (kind == BLOCKTRI_CLASS_CONIC && !commutes_) return ambiguous;
       candidate->hidden_rank = 2 * hidden_;
       const Index least = kind == BLOCKTRI_CLASS_CONIC ? 2 * hidden_ : hidden_;
       candidate->bound = block_bound(kind, std::max(rank, least));
@@ -266,6 +272,7 @@ class Search {
   bool real_;
   Index small_enough_;
   Index hidden_ = 0;
+  bool commutes_ = true;  // A and A^H do, on enough of the sample
   Classification best_;
   Index coarse_bound_ = n_;
   double coarse_noise_ = 0;

@@ -4,7 +4,7 @@ import blocktri
 import numpy as np
 import pytest
 from blocktri import _abi, dense
-from kinds import KINDS, gaussian, unitary
+from kinds import KINDS, gaussian, path, resonances, rod, sheet, unitary
 from support import assert_same_set
 
 
@@ -30,7 +30,7 @@ CASES = [
 ]
 # Terms of these ranks are sought only in larger matrices.
 ORDERS = {"Lattice, a lead along an edge": 400, "Unitary + rank 6": 420}
-# The double eigenvalues of a ring are ill-conditioned under feedback, and a large shift rounds Rayleigh damping away.
+# The double eigenvalues of a ring are ill-conditioned under uneven feedback.
 LEFT_TO_LAPACK = {("Heated rod with feedback", "ring"), ("Masses and dampers in first-order form", "shifted")}
 
 
@@ -55,6 +55,16 @@ def test_kind(rng, calls, name, guise):
     assert [call.outcome.untrusted for call in calls] == [0, 0]
     if (name, guise) not in LEFT_TO_LAPACK:
         assert _abi.BLOCKTRI_METHOD_LAPACK not in [call.outcome.method for call in calls]
+
+
+def assert_without_lapack(calls):
+    assert not any(call.outcome.method == _abi.BLOCKTRI_METHOD_LAPACK or call.outcome.untrusted for call in calls)
+
+
+def test_equal_leads_are_no_pair_of_lines(rng):
+    """The imaginary part is a multiple of a projector, so it satisfies a quadratic equation."""
+    report = blocktri.reduce(sheet(rng, 2000, edge=True)).report
+    assert (report.matrix_class, report.rank) == ("line", 45)
 
 
 @pytest.mark.parametrize("kept", [0, 1e-7, 0.5])
