@@ -49,6 +49,24 @@ std::optional<Candidate> by_symmetrizing(Job& job, ConstView<S> a) {
   return candidate;
 }
 
+// A split that holds to the rounding of A's entries. A shift has rounded the diagonal of D.
+std::optional<Damping> damping_of(const FirstOrder& form, Context context) {
+  // The fit and the dampers may magnify that rounding by this much.
+  constexpr double kGrowth = 8;
+  const Matrix<double>& d = form.damping;
+  const Index n = d.rows();
+  const double rounding = kGrowth * kEps * std::abs(form.shift);
+  context.tolerance = 0;
+  for (Index i = 0; i < n; ++i)
+    context.tolerance = std::max(context.tolerance, d(i, i) > 0 ? rounding / d(i, i) : 0);
+  std::optional<Damping> split = split_damping(identity<double>(n, n), d, form.stiffness, context);
+  if (!split || split->data_error == 0) return split;
+  const Matrix<double> rest = combine(1.0, d, -split->beta, form.stiffness);
+  add_to_diagonal(rest, -split->alpha);
+  add_product(-1.0, Op::kPlain, split->dampers, Op::kAdjoint, split->dampers, rest);
+  return frobenius(rest) <= rounding * root(n) ? split : std::nullopt;
+}
+
 // Those of s^2 I + K, or nothing if K has a negative eigenvalue beyond rounding.
 std::optional<Modes> modes_of(Matrix<double> stiffness) {
   const Index n = stiffness.rows();
@@ -179,11 +197,8 @@ std::optional<Candidate> by_structure(Job& job) {
   if (!found || found->scales.spread() > kWidestSpread || job.problem.matrix().exponent() != 0)
     return {};
   const Index n = found->stiffness.rows();
-  Context exact = job.context;
-  exact.tolerance = 0;
-  const std::optional<Damping> split =
-      split_damping(identity<double>(n, n), found->damping, found->stiffness, exact);
-  if (!split || split->data_error > 0 || !secular_pays(2 * n, split->dampers.cols())) return {};
+  const std::optional<Damping> split = damping_of(*found, job.context);
+  if (!split || !secular_pays(2 * n, split->dampers.cols())) return {};
   std::optional<Modes> modes = modes_of(std::move(found->stiffness));
   if (!modes || !holds_for_modes(*split, modes->shapes, modes->frequencies)) return {};
   const auto structure =

@@ -31,7 +31,7 @@ CASES = [
 # Terms of these ranks are sought only in larger matrices.
 ORDERS = {"Lattice, a lead along an edge": 400, "Unitary + rank 6": 420}
 # The double eigenvalues of a ring are ill-conditioned under uneven feedback.
-LEFT_TO_LAPACK = {("Heated rod with feedback", "ring"), ("Masses and dampers in first-order form", "shifted")}
+LEFT_TO_LAPACK = {("Heated rod with feedback", "ring")}
 
 
 @pytest.fixture
