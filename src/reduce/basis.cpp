@@ -48,8 +48,9 @@ Factor<S> dense_factor(Index first, Matrix<S> q) {
   // Copies of a basis share the matrix.
   return [first, q = std::make_shared<const Matrix<S>>(std::move(q))](Op op, Matrix<S>& b,
                                                                       const Context&) {
-    const Matrix<S> image = product(op, *q, Op::kPlain, b.below(first));
-    if (q->rows() == q->cols()) return copy(image, b.below(first));
+    const View<S> own = b.block(first, 0, op == Op::kPlain ? q->cols() : q->rows(), b.cols());
+    const Matrix<S> image = product(op, *q, Op::kPlain, own);
+    if (q->rows() == q->cols()) return copy(image, own);
     b = above(b.top(first), image);
   };
 }

@@ -13,7 +13,7 @@ namespace bt {
 template <class S>
 using Factor = std::function<void(Op, Matrix<S>&, const Context&)>;
 
-// An explicit matrix as a factor that acts on the rows from `first` on.
+// An explicit matrix as a factor on the rows from `first` on. A square one may end before the last.
 template <class S>
 Factor<S> dense_factor(Index first, Matrix<S> q);
 

@@ -228,16 +228,26 @@ std::optional<Candidate> by_structure(Job& job) {
   return candidate;
 }
 
-std::optional<Candidate> by_chain(Job& job, Index most) {
+std::optional<Candidate> by_chain(Job& job, Index most, Index pieces) {
   const Problem& problem = job.problem;
   std::optional<ChainSum> sum = find_chain(problem.matrix(), most);
   if (!sum) return {};
   Basis shapes;
-  if (!std::ranges::is_sorted(sum->order)) shapes.append(permutation_factor(std::move(sum->order)));
-  shapes.append(dense_factor(0, tridiagonal_vectors(sum->diagonal, std::move(sum->off))));
+  if (!std::ranges::is_sorted(sum->order)) shapes.append(permutation_factor(sum->order));
+  std::vector<Complex> poles;
+  for (Index piece = 1; piece <= pieces; ++piece) {
+    const Index first = std::ssize(poles);
+    // Pieces of different lengths share few poles, even if the chain is uniform.
+    const Index end = problem.n * piece / pieces - piece * (pieces - piece);
+    sum->cut(end - 1);
+    std::vector levels(sum->diagonal.begin() + first, sum->diagonal.begin() + end);
+    shapes.append(dense_factor(
+        first, tridiagonal_vectors(levels, {sum->off.begin() + first, sum->off.begin() + end})));
+    poles.insert(poles.end(), levels.begin(), levels.end());
+  }
   const Index rank = sum->x.cols();
-  MatrixModes modes({sum->diagonal.begin(), sum->diagonal.end()}, std::move(shapes),
-                    {std::move(sum->x), std::move(sum->y)}, job.context);
+  MatrixModes modes(std::move(poles), std::move(shapes), {std::move(sum->x), std::move(sum->y)},
+                    job.context);
   std::optional<Candidate> candidate = by_secular(
       job, MatrixModes::at(std::make_shared<const MatrixModes>(modes.merged().value_or(modes)),
                            identity<Complex>(rank, rank), problem.real, problem.invariants.norm,

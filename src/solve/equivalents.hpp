@@ -10,8 +10,9 @@ namespace bt {
 std::optional<Candidate> by_symmetrizing(Job& job);
 // Through the modes of the structure whose first-order form A is.
 std::optional<Candidate> by_structure(Job& job);
-// Through the modes of a chain, and the secular equation of a term of at most this rank.
-std::optional<Candidate> by_chain(Job& job, Index most);
+// Through the modes of the pieces of a chain, and the secular equation of the links between them
+// and of at most `most` full rows and columns.
+std::optional<Candidate> by_chain(Job& job, Index most, Index pieces);
 // The eigenvalues of a form on a line by structured QR, with vectors from the modes of A's
 // Hermitian part. Each takes one matrix product in place of a band LU.
 std::optional<Candidate> by_line_modes(Job& job, const Form& form);

@@ -67,6 +67,20 @@ def test_equal_leads_are_no_pair_of_lines(rng):
     assert (report.matrix_class, report.rank) == ("line", 45)
 
 
+@pytest.mark.parametrize("ring", [False, True])
+def test_long_rod_is_solved_in_pieces(rng, calls, ring):
+    n = 750
+    a = rod(rng, n)
+    if ring:
+        a += n**2 * (path(n, ring) - path(n)) + np.diag(rng.uniform(-(n**2), 0, n))
+    a = shuffled(rng, a)
+    w, v = blocktri.eig(a)
+    assert_same_set(w, np.linalg.eigvals(a), 1e-13 * abs(w).max())
+    assert np.linalg.norm(a @ v - v * w, axis=0).max() < 1e-14 * np.linalg.norm(a)
+    assert_without_lapack(calls)
+    assert calls[0].outcome.from_matrix == n
+
+
 @pytest.mark.parametrize("kept", [0, 1e-7, 0.5])
 def test_small_eigenvalues_of_a_leaky_unitary(rng, kept):
     """They keep their digits, although the inverse that is reduced magnifies rounding."""

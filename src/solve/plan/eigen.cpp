@@ -14,6 +14,9 @@ using Kind = Problem::Kind;
 // A chain with a term of higher rank is as fast through its dense form.
 constexpr Index kMostChainRank = 4;
 
+// The modes of p pieces cost n^3 / p^2, and each link between two adds to the rank of the term.
+Index chain_pieces(Index n) { return std::min<Index>(1 + n / 700, 4); }
+
 // Whether the form that the caller made should be passed over for the matrix that it keeps.
 bool matrix_beats_form(const Job& job) {
   const Problem& problem = job.problem;
@@ -159,13 +162,13 @@ constexpr std::array kEigenPlan{
                 by_parts},
     kSymmetrizing<false>, kStructure<false>,
     // A narrow band is faster by itself, and keeps the tails of localized vectors.
-    EigenMethod{[](Job& job) {
-                  return may_recognize<false>(job) && job.problem.matrix().is_sparse() &&
-                         job.problem.grading().even &&
-                         job.problem.ordering().lower + job.problem.ordering().upper >
-                             4 * kMostChainRank;
-                },
-                [](Job& job) { return by_chain(job, kMostChainRank); }},
+    EigenMethod{
+        [](Job& job) {
+          return may_recognize<false>(job) && job.problem.matrix().is_sparse() &&
+                 job.problem.grading().even &&
+                 job.problem.ordering().lower + job.problem.ordering().upper > 4 * kMostChainRank;
+        },
+        [](Job& job) { return by_chain(job, kMostChainRank, chain_pieces(job.problem.n)); }},
     kInverting,
     EigenMethod{line_modes_pay, [](Job& job) { return by_line_modes(job, *form_of(job)); }},
     kOnBand<0>, kOnBand<1>, kOnBand<kSchurAttempt>, kOnBand<kSchurAttempt + 1>, kSymmetrizing<true>,
