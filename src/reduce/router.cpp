@@ -151,13 +151,18 @@ std::optional<Form> Router<S>::growing_route(const Classification& classificatio
 
 template <class S>
 std::optional<Form> Router<S>::reduce_if(
-    const std::function<bool(const Classification&)>& worthwhile) {
+    const std::function<bool(const Classification&)>& worthwhile, Index width) {
   Matrix<S> z;
   const Classification classification = search(z);
   if (!worthwhile(classification)) return {};
   const Index most = 2 * classification.bound;
   std::optional<Form> form;
-  if (classification.has_curve()) form = held_route(classification, z);
+  if (classification.matrix_class == BLOCKTRI_CLASS_LINE && z.cols() == 0 && width > 1) {
+    form = held_route(classification, identity<S>(scaling_.n, width));
+    if (form) form->corner = 0;
+  } else if (classification.has_curve()) {
+    form = held_route(classification, z);
+  }
   if (!form)
     form = growing_route(classification, two_sided_start(operator_, classification, z), most, -1);
   if (!form) return {};

@@ -21,7 +21,9 @@ class Router {
   virtual ~Router() = default;
 
   // Nothing unless the structure is worthwhile, and its blocks stay near their bound. Call it once.
-  std::optional<Form> reduce_if(const std::function<bool(const Classification&)>& worthwhile);
+  // A matrix that lies wholly on a line gets blocks of `width`.
+  std::optional<Form> reduce_if(const std::function<bool(const Classification&)>& worthwhile,
+                                Index width = 1);
 
  protected:
   Router(const Scaling& scaling, const Context& context);

@@ -81,6 +81,15 @@ def test_long_rod_is_solved_in_pieces(rng, calls, ring):
     assert calls[0].outcome.from_matrix == n
 
 
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_large_hermitian_matrix(rng, calls, dtype):
+    """Its eigenvalues alone come from a form with wider blocks."""
+    a = resonances(rng, 1201, dtype, channels=0)
+    w = blocktri.eigvals(a.real if dtype is float else a)
+    assert abs(w - np.linalg.eigvalsh(a)).max() < 1e-13
+    assert calls[0].outcome.method == _abi.BLOCKTRI_METHOD_QR
+
+
 @pytest.mark.parametrize("kept", [0, 1e-7, 0.5])
 def test_small_eigenvalues_of_a_leaky_unitary(rng, kept):
     """They keep their digits, although the inverse that is reduced magnifies rounding."""

@@ -19,6 +19,9 @@ constexpr Index kSmallestToSearch = kIsComplex<S> ? 80 : 160;
 constexpr Index kQuietOrder = 1500;
 // Below this order our threads gain nothing, so one look on one thread serves the reduction too.
 constexpr Index kSerialOrder = 256;
+// From this order single steps on a Hermitian matrix wait for memory. Steps of two columns save
+// more than it costs to narrow their band, unless vectors are wanted.
+constexpr Index kPairedOrder = 1200;
 // Beyond this, products with the unscaled matrix could leave the range of doubles.
 constexpr int kLargestExponent = 980;
 
@@ -91,7 +94,7 @@ std::optional<Form> paying_form(const Job& job, ConstView<S> a,
   } else if (n < kQuietOrder && !pays(find_class(by_blas<S>(Matrix<S>(a), scaling), context))) {
     return {};
   }
-  return DenseReducer<S>(a, scaling, context).reduce_if([&](const Classification& found) {
+  const auto worthwhile = [&](const Classification& found) {
     if (inverts(found)) {
       // The search saw A less its mean eigenvalue.
       circle->emplace(found).curve.center += known.traces[0] / ratio(n, 1);
@@ -100,7 +103,9 @@ std::optional<Form> paying_form(const Job& job, ConstView<S> a,
     const Grading& grading = problem.grading();
     return pays(found) && grading.imbalance <= kHopelessImbalance &&
            (grading.even || !job.wants_vectors());
-  });
+  };
+  const Index width = n >= kPairedOrder && !job.wants_vectors() ? 2 : 1;
+  return DenseReducer<S>(a, scaling, context).reduce_if(worthwhile, width);
 }
 
 // A sparse matrix that is a narrow band in some order needs no reduction.
