@@ -19,8 +19,7 @@ constexpr double kSafeStep = 1e-3;
 constexpr double kSettled = 0.2;
 
 Complex farthest_point(const ShiftedSystem& system, double radius, const Context& context) {
-  const Index batch = system.uses_blas() ? 1 : kernels::kPack;
-  std::vector<Complex> points(kTrials * batch);
+  std::vector<Complex> points(kTrials * system.batch());
   for (Index i = 0; i < std::ssize(points); ++i)
     points[i] = std::polar(radius, kGoldenAngle * static_cast<double>(i + 1));
   std::vector<double> growth(points.size());

@@ -129,6 +129,12 @@ ShiftedSystem::ShiftedSystem(Band band, Index count, double floor)
   band_.is_real() ? turn(band_.dense<double>()) : turn(band_.dense<Complex>());
 }
 
+bool ShiftedSystem::uses_blas() const {
+  // OpenBLAS makes an update of rank one to fewer entries on the calling thread.
+  constexpr Index kSharedUpdate = 8192;
+  return band_.lower() > 1 && band_.lower() * (band_.lower() + band_.upper()) > kSharedUpdate;
+}
+
 Matrix<Complex> ShiftedSystem::change_basis(Op op, Matrix<Complex> b) const {
   return q_.empty() ? std::move(b) : product(op, q_, Op::kPlain, b);
 }
@@ -147,7 +153,7 @@ void ShiftedSystem::for_each(const char* stage, Index count, const Context& cont
 void ShiftedSystem::for_each_batch(const char* stage, std::span<const Complex> shifts,
                                    const Context& context,
                                    const std::function<void(ShiftedSolver&, Range)>& task) const {
-  const Index size = in_lanes_ ? kPack : 1;
+  const Index size = batch();
   const Index count = std::ssize(shifts);
   for_each(stage, divide_up(count, size), context, [&](ShiftedSolver& solver, Index i) {
     const Range batch{i * size, std::min(size, count - i * size)};

@@ -51,8 +51,9 @@ class ShiftedSystem {
   const Band& band() const { return band_; }
   Index order() const { return band_.order(); }
   bool is_turned() const { return !q_.empty(); }
-  // Whether its solves call BLAS, which has threads of its own.
-  bool uses_blas() const { return !in_lanes_ && band_.lower() > 1; }
+  Index batch() const { return in_lanes_ ? kernels::kPack : 1; }
+  // Whether its LUs are wide enough for BLAS to start threads of its own.
+  bool uses_blas() const;
   double floor() const { return floor_; }
 
   // Between the coordinates of T and those of band(): op plain leads to T's.

@@ -155,10 +155,14 @@ void BandLU::solve(Op op, View<Complex> b) const {
 }
 
 bool BandLU::is_within(double limit) const {
-  bool within = true;
-  for_each_entry(band_.top(kl_ + ku_ + 1),
-                 [&](Index i, Index j) { within = within && abs2(band_(i, j)) <= limit * limit; });
-  return within && is_finite(sum_squares(band_.below(kl_ + ku_ + 1)));
+  const auto is_small = [&](Complex entry) { return abs2(entry) <= limit * limit; };
+  for (Index j = 0; j < band_.cols(); ++j) {
+    // A column's length bounds its entries, and is found far sooner.
+    const std::span<const Complex> column(band_.col(j), kl_ + ku_ + 1);
+    if (!is_small(frobenius(as_column(column))) && !std::ranges::all_of(column, is_small))
+      return false;
+  }
+  return is_finite(sum_squares(band_.below(kl_ + ku_ + 1)));
 }
 
 template Svd<double> svd(ConstView<double>);
