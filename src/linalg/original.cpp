@@ -1,6 +1,7 @@
 #include "linalg/original.hpp"
 
 #include <numeric>
+#include <span>
 
 namespace bt {
 namespace {
@@ -37,11 +38,16 @@ Matrix<Complex> guarded_product(Op op, ConstView<S> a, ConstView<Complex> v) {
 template <class S>
 Complex trace_of_square(ConstView<S> a, double factor) {
   constexpr Index kTile = 32;
+  constexpr Index kInLine = 64 / sizeof(S);
   const Index n = a.rows();
   S total = 0;
   for (Index col = 0; col < n; col += kTile) {
     for (Index row = col; row < n; row += kTile) {
       S sum = 0;
+      // The next tile of the upper triangle lies in as many pages as it has columns.
+      for (Index i = row + kTile; i < std::min(row + 2 * kTile, n); ++i) {
+        for (Index j = col; j < col + kTile; j += kInLine) __builtin_prefetch(&a(j, i));
+      }
       for (Index j = col; j < std::min(col + kTile, n); ++j) {
         for (Index i = row; i < std::min(row + kTile, n); ++i)
           sum += (factor * a(i, j)) * (factor * a(j, i));
@@ -60,16 +66,19 @@ Original::Original(ConstView<S> a, Hold how) : n_(a.rows()), real_(!kIsComplex<S
   constexpr Index kFullColumns = 64;
   Index count = 0;
   Index j = 0;
+  std::vector<int> rows(n_);
   for (; j < n_; ++j) {
     const S* column = a.col(j);
-    const Index own = std::count_if(column, column + n_, [](S entry) { return entry != 0.0; });
+    // Without a branch, which the entries of a random pattern would defeat.
+    Index own = 0;
+    for (Index i = 0; i < n_; ++i) {
+      rows[own] = static_cast<int>(i);
+      own += max_part(column[i]) != 0 ? 1 : 0;
+    }
     count += own;
     if (kSparseOneIn * count > n_ * std::min(n_, 2 * j + kSparseOneIn * kFullColumns)) break;
-    for (Index i = 0, left = own; left > 0; ++i) {
-      if (column[i] == 0.0) continue;
-      entries_.push_back({static_cast<int>(i), static_cast<int>(j), column[i]});
-      --left;
-    }
+    for (const int i : std::span(rows).first(own))
+      entries_.push_back({i, static_cast<int>(j), column[i]});
   }
   if (j == n_) return;
   entries_ = {};
