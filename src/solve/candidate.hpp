@@ -30,6 +30,8 @@ struct Candidate {
   int method = BLOCKTRI_METHOD_LAPACK;
   // It comes from geev or ggev, so there is nothing to be worse than.
   bool is_lapack = false;
+  // LAPACK would lose digits of the values, and its vectors would be no more independent.
+  bool beats_lapack = false;
 
   // In the caller's units. For a real problem they are real, or in adjacent conjugate pairs.
   std::vector<Complex> values = {};

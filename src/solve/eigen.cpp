@@ -88,7 +88,8 @@ void complete(Job& job, Attempt& attempt) {
     if (job.question.chosen && problem.degree == 1 &&
         (candidate.source != Source::kModes || problem.kind == Kind::kForm))
       std::copy_n(job.question.chosen->begin() + first, own.size(), found->values.begin());
-    Verdict verdict = judge_vectors(problem, *found, candidate.is_lapack, job.lapack_independence);
+    Verdict verdict = judge_vectors(problem, *found, candidate.is_lapack || candidate.beats_lapack,
+                                    job.lapack_independence);
     // Vectors that only vouch for their values need be no good basis.
     if (!wanted.sides().any() && candidate.is_lapack) verdict.rough = 0;
     attempt.verdict.add(verdict);

@@ -6,7 +6,7 @@
 #include "reduce/as_given.hpp"
 #include "reduce/dense.hpp"
 #include "secular/matrix_modes.hpp"
-#include "solve/eigen.hpp"
+#include "solve/certify.hpp"
 #include "solve/methods.hpp"
 #include "vibration/modal_structure.hpp"
 
@@ -16,6 +16,34 @@ namespace {
 // Scales within this many binary places of each other magnify a residual by no more than its bound
 // has to spare.
 constexpr Index kHarmlessSpread = 3;
+
+// Takes one side's vectors from B to A. Their tails are only rounding, which D can magnify. Such a
+// vector is found again by inverse iteration on A, whose rounding in a band is local.
+bool scale_vectors(const Job& job, const Scales& scales, Op side, Eigensystem& found) {
+  const Problem& a = job.problem;
+  const bool left = side == Op::kAdjoint;
+  const View<Complex> v = left ? found.left : found.right;
+  scales.apply(v, left);
+  if (scales.spread() <= kHarmlessSpread) return true;
+  normalize_vectors(v);
+  // A residual beyond the rounding of a unitary reduction is far from LAPACK's.
+  const double part = rounding_estimate(a.n) / residual_limit(a.n);
+  const std::vector<Complex> values = scale2(found.values, a.matrix().exponent());
+  std::vector<Index> spoiled = first_indices(v.cols());
+  std::erase_if(spoiled, [&](Index j) {
+    return count_residuals_above(part, a, side, {&values[j], 1}, v.columns(j, 1)) == 0;
+  });
+  if (spoiled.empty()) return true;
+  const Scaling scaling{a.n, a.invariants.exponent, a.invariants.norm};
+  const Form band = as_given(a.matrix(), a.ordering(), scaling, {}, job.context);
+  Vectors again = inverse_iteration(
+      band, band.all(), scale2(picked(values, spoiled), -scaling.exponent), left, job.context);
+  if (again.first_failure >= 0) return false;
+  set_columns<Complex>(
+      band.u.apply(Op::kPlain, std::move(left ? again.left : again.right), job.context), spoiled,
+      v);
+  return true;
+}
 
 template <class S>
 std::optional<Candidate> by_symmetrizing(Job& job, ConstView<S> a) {
@@ -37,15 +65,16 @@ std::optional<Candidate> by_symmetrizing(Job& job, ConstView<S> a) {
   Eigen found = solve_eigen(
       similar, {{sides.left, sides.right || !proven || (sides.left && job.problem.is_normal())}},
       job.context);
-  job.steps += found.outcome.steps;
-  scales->apply(found.left, true);
-  scales->apply(found.right, false);
-  const blocktri_outcome outcome = found.outcome;
-  const Index uncertified = found.uncertified;
-  Candidate candidate = holding(job, std::move(found), job.problem.matrix().exponent(), false);
-  candidate.method = static_cast<int>(outcome.method);
-  candidate.rough = uncertified;
-  candidate.ill_conditioned = outcome.untrusted - uncertified;
+  if (!scale_vectors(job, *scales, Op::kPlain, found) ||
+      !scale_vectors(job, *scales, Op::kAdjoint, found))
+    return {};
+  Candidate candidate = holding(job, {found.values, std::move(found.left), std::move(found.right)},
+                                job.problem.matrix().exponent(), false);
+  candidate.method = static_cast<int>(found.outcome.method);
+  // Balancing does not find the scales of a drift, since its rows and columns are alike.
+  candidate.beats_lapack = static_cast<double>(scales->spread()) > std::log2(kAllowedFactor) &&
+                           similar.is_normal() && job.problem.grading().even;
+  inherit(job, found, candidate);
   return candidate;
 }
 

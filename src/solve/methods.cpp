@@ -8,7 +8,6 @@
 #include "polynomial/roots.hpp"
 #include "reduce/dense.hpp"
 #include "solve/chosen.hpp"
-#include "solve/eigen.hpp"
 #include "solve/plan.hpp"
 #include "vibration/linearized.hpp"
 
@@ -89,6 +88,13 @@ Candidate holding(const Job& job, Eigensystem found, int exponent, bool is_lapac
         {}, take(held->left, sides.left), take(held->right, sides.right), 1, held->mended};
   };
   return candidate;
+}
+
+void inherit(Job& job, const Eigen& found, Candidate& candidate) {
+  job.steps += found.outcome.steps;
+  candidate.rough += found.uncertified;
+  candidate.ill_conditioned =
+      candidate.ill_conditioned.value_or(0) + found.outcome.untrusted - found.uncertified;
 }
 
 Eigensystem in_basis(const Job& job, const Form& form, Eigensystem found) {
@@ -239,9 +245,7 @@ std::optional<Candidate> by_parts(Job& job) {
       Problem own = Problem::of_matrix(part, measure(part, job.context).value());
       own.tolerance = job.problem.tolerance;
       Eigen found = solve_eigen(own, {}, job.context);
-      job.steps += found.outcome.steps;
-      candidate.rough += found.uncertified;
-      candidate.ill_conditioned.value() += found.outcome.untrusted - found.uncertified;
+      inherit(job, found, candidate);
       if (std::exchange(most, std::max(most, part.rows())) < part.rows())
         candidate.method = static_cast<int>(found.outcome.method);
       return std::move(found.values);

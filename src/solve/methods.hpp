@@ -3,7 +3,7 @@
 #pragma once
 
 #include "band/segments.hpp"
-#include "solve/candidate.hpp"
+#include "solve/eigen.hpp"
 
 namespace bt {
 
@@ -29,6 +29,9 @@ std::optional<Candidate> by_linearization(Job& job);
 
 // For a method that finds the vectors with the values, which are in units of 2^exponent.
 Candidate holding(const Job& job, Eigensystem found, int exponent, bool is_lapack);
+
+// Adds to a candidate what is known of a problem that was solved in its place, or as a part of it.
+void inherit(Job& job, const Eigen& found, Candidate& candidate);
 
 // Takes vectors from T's coordinates to the problem's.
 Eigensystem in_basis(const Job& job, const Form& form, Eigensystem found);

@@ -90,6 +90,33 @@ def test_large_hermitian_matrix(rng, calls, dtype):
     assert calls[0].outcome.method == _abi.BLOCKTRI_METHOD_QR
 
 
+def with_drift(symmetric, places, ratio):
+    """The similar matrix whose entries grow by `ratio` for each place that they lead forward."""
+    return symmetric * ratio ** np.where(symmetric != 0, places - places[:, None], 0)
+
+
+def drifting(rng, shape):
+    places = np.arange(196)
+    symmetric = path(196) + np.diag(rng.uniform(-3, 3, 196))
+    if shape == "lattice":
+        places = places // 14 + places % 14
+        symmetric = np.kron(path(14), np.eye(14)) + np.kron(np.eye(14), path(14))
+    if shape == "full":
+        symmetric += rng.uniform(0.5, 1) * 0.3 ** abs(places - places[:, None])
+    return symmetric, with_drift(symmetric, places, 3.0)
+
+
+@pytest.mark.parametrize("shape", ["chain", "shuffled chain", "lattice", "full"])
+def test_drift_leaves_the_eigenvalues_exact(rng, calls, shape):
+    symmetric, a = drifting(rng, shape)
+    a = shuffled(rng, a) if shape == "shuffled chain" else a
+    w, left, right = blocktri.eig(a, left=True)
+    assert_same_set(w, np.linalg.eigvalsh(symmetric), 1e-13)
+    for matrix, vectors in ((a, right), (a.T, left)):
+        assert np.linalg.norm(matrix @ vectors - vectors * w, axis=0).max() < 1e-13 * np.linalg.norm(a)
+    assert_without_lapack(calls)
+
+
 @pytest.mark.parametrize("kept", [0, 1e-7, 0.5])
 def test_small_eigenvalues_of_a_leaky_unitary(rng, kept):
     """They keep their digits, although the inverse that is reduced magnifies rounding."""
