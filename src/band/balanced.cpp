@@ -13,6 +13,10 @@ bool is_harmless(double magnification, Index n) {
 
 // From vectors that are less independent than this, no orthonormal basis keeps a small residual.
 constexpr double kDependent = 1e-2;
+// A cluster with this part of the eigenvalues costs more than a dense LU, which may rule it out.
+constexpr Index kLargeCluster = 16;
+// A spectral projector of larger norm is taken for the sign of a Jordan chain.
+constexpr double kLargestProjector = 1e6;
 // A correction is solved this part of the limit beside its value: well above the rounding of A.
 constexpr double kBeside = 0.25;
 
@@ -31,6 +35,16 @@ class Shifted {
   }
   Vectors solve(std::span<const Index> which, bool left, const Context& context) {
     return inverse_iteration(system(), whole, picked(values, which), left, context);
+  }
+
+  // Beside a Jordan chain the resolvent grows as a power of the distance's reciprocal.
+  bool is_defective(Index value) const {
+    const double distance = kAllowedFactor * whole.resolution().absolute;
+    Matrix<Complex> shifted(a);
+    add_to_diagonal(shifted, -values[value] - distance);
+    const Matrix<Complex> x = random_starts(whole.order, 1);
+    DenseLU(std::move(shifted)).solve(Op::kPlain, x);
+    return !(distance * frobenius(x) <= kLargestProjector);
   }
 
   // Keeps those of `which` whose vectors miss the limit, and returns their residuals.
@@ -104,6 +118,7 @@ void mend_clusters(ConstView<S> a, Balance how, bool graded, Eigensystem& found,
       return !all.empty() && !are_independent(scaled(columns_of(all, cluster), right), kDependent);
     };
     if (!is_dependent(found.right, true) && !is_dependent(found.left, false)) continue;
+    if (kLargeCluster * std::ssize(cluster) > n && b.is_defective(cluster[0])) continue;
     // Two vectors show most defective eigenvalues, at a small part of the cost of all.
     const auto is_basis = [](const Vectors& again) {
       return again.first_failure < 0 && are_independent(again.right, kDependent);
@@ -130,7 +145,8 @@ template <class S>
 Eigensystem lapack_eigen(ConstView<S> a, Sides sides, Balance how, bool graded,
                          const Context& context) {
   const Index n = a.rows();
-  if (!sides.any()) {
+  const bool asked = sides.any();
+  if (!asked) {
     // Balancing a copy first pays only where it is likely to show harm.
     if (!graded || how == Balance::kPermute || is_harmless(balance<S>(Matrix<S>(a)), n)) {
       Eigensystem found = dense_eigen<S>(Matrix<S>(a), false, false, how);
@@ -140,7 +156,7 @@ Eigensystem lapack_eigen(ConstView<S> a, Sides sides, Balance how, bool graded,
   }
   Eigensystem found = dense_eigen<S>(Matrix<S>(a), sides.left, sides.right, how);
   if (!is_finite(largest_part(as_column(found.values)))) return found;
-  mend_clusters(a, how, graded, found, context);
+  if (asked) mend_clusters(a, how, graded, found, context);
   if (found.mended || !is_harmless(found.magnification, n)) {
     Shifted<S> given(Matrix<S>(a), found.values, graded);
     mend_residuals(given, Op::kPlain, found, context);

@@ -117,6 +117,16 @@ def test_drift_leaves_the_eigenvalues_exact(rng, calls, shape):
     assert_without_lapack(calls)
 
 
+@pytest.mark.parametrize("defective", [False, True])
+def test_large_cluster_of_a_general_matrix(rng, defective):
+    """LAPACK's vectors of it are parallel, which only a Jordan chain excuses."""
+    t = gaussian(rng, float, 60, 60) + 3 * np.eye(60)
+    t[20:] = np.eye(40, 60, k=20) + (1 if defective else 1e-15) * np.eye(40, 60, k=21)
+    w, v = blocktri.eig(t)
+    assert np.linalg.norm(t @ v - v * w, axis=0).max() < 1e-14 * np.linalg.norm(t)
+    assert defective or np.linalg.cond(v) < 100
+
+
 @pytest.mark.parametrize("kept", [0, 1e-7, 0.5])
 def test_small_eigenvalues_of_a_leaky_unitary(rng, kept):
     """They keep their digits, although the inverse that is reduced magnifies rounding."""
