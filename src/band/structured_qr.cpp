@@ -8,18 +8,24 @@ namespace {
 
 constexpr Index kMostSteps = 60;  // for one eigenvalue
 
-constexpr auto kUnseen = [](Index, Rotation<Complex>) {};
-
 // phase * (T - center I) on the segment.
-HermitianBand<Complex> rotated(const Form& form, Range segment, Complex phase, Index corner) {
+template <class S>
+HermitianBand<S> rotated(const Form& form, Range segment, Complex phase) {
   const Complex center = form.classification.curve.center;
-  HermitianBand<Complex> m(segment.size, std::max<Index>(form.t.bandwidths(segment).first, 1));
+  HermitianBand<S> m(segment.size, std::max<Index>(form.t.bandwidths(segment).first, 1));
   for (Index j = segment.first; j < segment.end(); ++j) {
     for (Index i = j; i < form.t.rows_of(j).end(); ++i) {
-      m(i - segment.first, j - segment.first) = phase * (form.t(i, j) - (i == j ? center : 0));
+      m(i - segment.first, j - segment.first) =
+          as<S>(phase * (form.t(i, j) - (i == j ? center : 0)));
     }
   }
-  if (corner == 0) return m;
+  return m;
+}
+
+// The same with the generators of its corner.
+HermitianBand<Complex> rotated(const Form& form, Range segment, Complex phase, Index corner) {
+  const Complex center = form.classification.curve.center;
+  HermitianBand<Complex> m = rotated<Complex>(form, segment, phase);
   const Matrix<Complex> block =
       form.t.dense<Complex>({segment.first, corner}, {segment.first, corner});
   add_to_diagonal(block, -center);
@@ -30,6 +36,28 @@ HermitianBand<Complex> rotated(const Form& form, Range segment, Complex phase, I
                  [&](Index i, Index l) { generators(l, i) = excess.vectors(i, l); });
   m.set_generators(std::move(generators), excess.values);
   return m;
+}
+
+template <class S>
+void narrow(HermitianBand<S>& m, const Context& context) {
+  const Index n = m.order();
+  for (Index j = 0; j < n && m.bandwidth() > 1; ++j) {
+    if (j % 64 == 0) context.report("Hessenberg", 1 - abs2(ratio(n - j, n)));
+    m.narrow_column(j, 1, [](Index, Rotation<S>) {});
+  }
+  m.set_bandwidth(1);
+}
+
+template <class S>
+std::vector<double> hermitian_values(HermitianBand<S> m, const Context& context) {
+  narrow(m, context);
+  std::vector<double> diagonal(m.order());
+  std::vector<double> off(m.order());
+  for (Index i = 0; i < m.order(); ++i) {
+    diagonal[i] = std::real(m(i, i));
+    off[i] = std::abs(m(i + 1, i));
+  }
+  return tridiagonal_eigenvalues(std::move(diagonal), std::move(off));
 }
 
 bool iterate(HermitianBand<Complex>& m, double negligible, Index& steps, const Context& context) {
@@ -50,7 +78,7 @@ bool iterate(HermitianBand<Complex>& m, double negligible, Index& steps, const C
     if (tries % 10 == 0)
       shift += std::polar(std::abs(m(last, last - 1)), static_cast<double>(tries));
     m.rotate(first, Rotation<Complex>::zeroing(m(first, first) - shift, m(first + 1, first)));
-    m.chase(first + 2, first, kUnseen);
+    m.chase(first + 2, first, [](Index, Rotation<Complex>) {});
   }
   return true;
 }
@@ -88,23 +116,15 @@ std::optional<std::vector<Complex>> structured_qr(const Form& form, Range segmen
   const Curve& line = form.classification.curve;
   const Complex phase = std::sqrt(line.omega());
   const Index corner = std::clamp<Index>(form.corner - segment.first, 0, n);
-  HermitianBand<Complex> m = rotated(form, segment, phase, corner);
-  for (Index j = 0; j < n && m.bandwidth() > 1; ++j) {
-    if (j % 64 == 0) context.report("Hessenberg", 1 - abs2(ratio(n - j, n)));
-    m.narrow_column(j, 1, kUnseen);
-  }
-  m.set_bandwidth(1);
-
   std::vector<Complex> values(n);
   if (corner == 0) {
-    std::vector<double> diagonal(n);
-    std::vector<double> off(n);
-    for (Index i = 0; i < n; ++i) {
-      diagonal[i] = m(i, i).real();
-      off[i] = std::abs(m(i + 1, i));
-    }
-    std::ranges::copy(tridiagonal_eigenvalues(std::move(diagonal), std::move(off)), values.begin());
+    const bool real = form.t.is_real() && phase == 1.0;
+    std::ranges::copy(real ? hermitian_values(rotated<double>(form, segment, phase), context)
+                           : hermitian_values(rotated<Complex>(form, segment, phase), context),
+                      values.begin());
   } else {
+    HermitianBand<Complex> m = rotated(form, segment, phase, corner);
+    narrow(m, context);
     if (!iterate(m, kEps * form.norm / root(n), steps, context)) return {};
     for (Index i = 0; i < n; ++i) values[i] = m(i, i);
   }
@@ -116,7 +136,7 @@ Eigensystem tridiagonal_eigen(const Form& form, Range segment) {
   const Index n = segment.size;
   const Curve& line = form.classification.curve;
   const Complex phase = std::sqrt(line.omega());
-  const HermitianBand<Complex> m = rotated(form, segment, phase, 0);
+  const HermitianBand<Complex> m = rotated<Complex>(form, segment, phase);
   // A diagonal matrix of phases makes the subdiagonal real.
   std::vector<Complex> phases(n, 1);
   std::vector<double> diagonal(n);
