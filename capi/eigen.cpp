@@ -37,7 +37,7 @@ Eigen solve_one(Arrays<S> arrays, bool by_rows, const Context& context) {
   if (!scaling)
     require_finite<S>("a", by_rows ? transposed(arrays.a, context) : Matrix<S>(arrays.a));
   Problem problem = by_rows ? Problem::of_rows(arrays.a, scaling.value(), context)
-                            : Problem::of_matrix(arrays.a, scaling.value());
+                            : Problem::of_matrix(arrays.a, scaling.value(), context);
   problem.tolerance = context.tolerance;
   Eigen eigen = solve_eigen(problem, {{!arrays.left.empty(), !arrays.right.empty()}}, context);
   pack_pairs(eigen.values, eigen.left, arrays.left);

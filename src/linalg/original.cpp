@@ -36,26 +36,33 @@ Matrix<Complex> guarded_product(Op op, ConstView<S> a, ConstView<Complex> v) {
 
 // The sum of a(i, j) a(j, i) times factor^2, in tiles that stay in the cache.
 template <class S>
-Complex trace_of_square(ConstView<S> a, double factor) {
+Complex trace_of_square(ConstView<S> a, double factor, const Context& context) {
   constexpr Index kTile = 32;
   constexpr Index kInLine = 64 / sizeof(S);
+  // From this order the pass outlasts the start of a thread.
+  constexpr Index kSharedOrder = 1500;
   const Index n = a.rows();
-  S total = 0;
-  for (Index col = 0; col < n; col += kTile) {
+  const auto of_strip = [&](Index col) {
+    S total = 0;
     for (Index row = col; row < n; row += kTile) {
-      S sum = 0;
       // The next tile of the upper triangle lies in as many pages as it has columns.
       for (Index i = row + kTile; i < std::min(row + 2 * kTile, n); ++i) {
         for (Index j = col; j < col + kTile; j += kInLine) __builtin_prefetch(&a(j, i));
       }
+      S sum = 0;
       for (Index j = col; j < std::min(col + kTile, n); ++j) {
         for (Index i = row; i < std::min(row + kTile, n); ++i)
           sum += (factor * a(i, j)) * (factor * a(j, i));
       }
       total += row == col ? sum : 2.0 * sum;
     }
-  }
-  return total;
+    return total;
+  };
+  if (n <= kTile) return of_strip(0);
+  std::vector<S> strips(divide_up(n, kTile));
+  context.parallel_if(n >= kSharedOrder, std::ssize(strips),
+                      [&](Index strip, Index) { strips[strip] = of_strip(strip * kTile); });
+  return std::accumulate(strips.begin(), strips.end(), S{0});
 }
 
 }  // namespace
@@ -73,7 +80,7 @@ Original::Original(ConstView<S> a, Hold how) : n_(a.rows()), real_(!kIsComplex<S
     Index own = 0;
     for (Index i = 0; i < n_; ++i) {
       rows[own] = static_cast<int>(i);
-      own += max_part(column[i]) != 0 ? 1 : 0;
+      own += std::abs(std::real(column[i])) + std::abs(std::imag(column[i])) != 0 ? 1 : 0;
     }
     count += own;
     if (kSparseOneIn * count > n_ * std::min(n_, 2 * j + kSparseOneIn * kFullColumns)) break;
@@ -168,11 +175,12 @@ int Original::size_exponent() const {
   return exponent_ + exponent_of(std::max(largest, largest_part(x_)));
 }
 
-std::array<Complex, 2> Original::traces_of_s(int unit) const {
+std::array<Complex, 2> Original::traces_of_s(int unit, const Context& context) const {
   const double factor = scale2(1.0, std::min(exponent_ - unit, kLargestPower));
   // In extended precision, since a single lost root among a million must show in the first.
   std::array<std::complex<long double>, 2> traces{
-      0, trace_of_square(real_part_, factor) + trace_of_square(complex_part_, factor)};
+      0, trace_of_square(real_part_, factor, context) +
+             trace_of_square(complex_part_, factor, context)};
   for (Index i = 0; i < real_part_.rows(); ++i) traces[0] += factor * real_part_(i, i);
   for (Index i = 0; i < complex_part_.rows(); ++i) traces[0] += factor * complex_part_(i, i);
   // Row i is spread out, and then met by the entries of column i.

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "linalg/context.hpp"
 #include "linalg/product.hpp"
 
 namespace bt {
@@ -89,7 +90,7 @@ class Original {
   // About the base-2 logarithm of the largest entry.
   int size_exponent() const;
   // The traces of S and of S^2, in the same units.
-  std::array<Complex, 2> traces_of_s(int unit) const;
+  std::array<Complex, 2> traces_of_s(int unit, const Context& context = {}) const;
 
  private:
   struct Entry {

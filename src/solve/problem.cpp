@@ -68,16 +68,17 @@ Pattern pattern_of(const Original& a) {
   return pattern;
 }
 
-Problem::Problem(Original a, const Scaling& scaling)
+Problem::Problem(Original a, const Scaling& scaling, const Context& context)
     : n(a.order()),
       real(a.is_real()),
-      invariants{scaling.exponent, scaling.norm, scaling.norm, a.traces_of_s(scaling.exponent)} {
+      invariants{scaling.exponent, scaling.norm, scaling.norm,
+                 a.traces_of_s(scaling.exponent, context)} {
   coefficients_.emplace().push_back(std::move(a));
 }
 
 template <class S>
-Problem Problem::of_matrix(ConstView<S> a, const Scaling& scaling) {
-  Problem problem(Original(a, Original::Hold::kRefer), scaling);
+Problem Problem::of_matrix(ConstView<S> a, const Scaling& scaling, const Context& context) {
+  Problem problem(Original(a, Original::Hold::kRefer), scaling, context);
   std::get<ConstView<S>>(problem.entries_) = a;
   return problem;
 }
@@ -86,10 +87,10 @@ template <class S>
 Problem Problem::of_rows(ConstView<S> rows, const Scaling& scaling, const Context& context) {
   if (Original a(rows, Original::Hold::kRefer); a.is_sparse()) {
     a.transpose();
-    return {std::move(a), scaling};
+    return {std::move(a), scaling, context};
   }
   const auto columns = std::make_shared<const Matrix<S>>(transposed(rows, context));
-  Problem problem = of_matrix<S>(*columns, scaling);
+  Problem problem = of_matrix<S>(*columns, scaling, context);
   problem.formed_ = columns;
   return problem;
 }
@@ -246,8 +247,8 @@ Resolution Problem::resolution(std::span<const Complex> values, bool normwise) c
       .times(invariants.exponent);
 }
 
-template Problem Problem::of_matrix(ConstView<double>, const Scaling&);
-template Problem Problem::of_matrix(ConstView<Complex>, const Scaling&);
+template Problem Problem::of_matrix(ConstView<double>, const Scaling&, const Context&);
+template Problem Problem::of_matrix(ConstView<Complex>, const Scaling&, const Context&);
 template Problem Problem::of_rows(ConstView<double>, const Scaling&, const Context&);
 template Problem Problem::of_rows(ConstView<Complex>, const Scaling&, const Context&);
 template ConstView<double> Problem::entries() const;

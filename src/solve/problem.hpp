@@ -48,7 +48,7 @@ class Problem {
   Problem() = default;
   // It refers to a.
   template <class S>
-  static Problem of_matrix(ConstView<S> a, const Scaling& scaling);
+  static Problem of_matrix(ConstView<S> a, const Scaling& scaling, const Context& context = {});
   // For an array that holds A row by row. A sparse A is not copied until a method needs that.
   template <class S>
   static Problem of_rows(ConstView<S> rows, const Scaling& scaling, const Context& context);
@@ -105,7 +105,7 @@ class Problem {
   Resolution resolution(std::span<const Complex> values, bool normwise = false) const;
 
  private:
-  Problem(Original a, const Scaling& scaling);
+  Problem(Original a, const Scaling& scaling, const Context& context);
 
   mutable std::optional<std::vector<Original>> coefficients_;
   mutable std::tuple<ConstView<double>, ConstView<Complex>> entries_;
