@@ -37,6 +37,15 @@ Dense direct_sum(Index n, Index block, Random& random) {
       build(n, n, [&](Index i, Index j) { return i / block == j / block ? random.number() : 0; }));
 }
 
+Dense random_sparse(Index n, Random& random) {
+  return build(n, n, [&](Index, Index) { return random.one_in(n / 2) ? random.number() : 0; });
+}
+
+Dense badly_scaled(Index n, Random& random) {
+  const Dense units = build(n, 1, [&](Index, Index) { return random.decades(-4, 4); });
+  return build(n, n, [&](Index i, Index j) { return random.number() * units(j, 0) / units(i, 0); });
+}
+
 auto from_family(const char* name) {
   return [name](Index n, Random& random) { return perturbed(family(name), n, 1, random).a(); };
 }
@@ -54,6 +63,8 @@ const std::map<std::string, std::function<Dense(Index, Random&)>>& awkward_matri
       {"tridiagonal", [](Index n, Random& r) { return hermitian_part(banded(n, 1, 1, r)); }},
       {"hessenberg", [](Index n, Random& r) { return banded(n, 1, n, r); }},
       {"companion", [](Index n, Random& r) { return companion(r.matrix(1, n + 1)); }},
+      {"random-sparse", random_sparse},
+      {"badly-scaled", badly_scaled},
       {"rank-one", rank_one},
       {"identity-plus-rank-one",
        [](Index n, Random& r) { return plus(identity(n), rank_one(n, r)); }},

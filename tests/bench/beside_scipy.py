@@ -1,7 +1,12 @@
-"""Times transmissions beside SciPy's band LU, a motion beside eigenvectors, and residues beside their poles."""
+"""Times models and the reading of a file, each beside what SciPy or NumPy offers, and residues beside their poles."""
+
+import os
+import subprocess
+import tempfile
 
 import blocktri
 import numpy as np
+import scipy.io
 import scipy.linalg as sl
 import scipy.sparse as sp
 from beside_numpy import best_time
@@ -69,9 +74,37 @@ def residues(n, copies):
     )
 
 
+def set_up(n, unit):
+    g, h, x = np.random.default_rng(4).standard_normal((3, n, n))
+    h = (g + unit * h) + (g + unit * h).conj().T
+    race(
+        f"the set-up of a model on a dense Hermitian matrix of {h.dtype}, beside eigh",
+        lambda: blocktri.Model(h, x[:, :2], x[:, :2]),
+        lambda: np.linalg.eigh(h),
+        lambda model, found: abs(np.sort(model.eigvals(0).real) - found[0]).max() < 1e-9,
+    )
+
+
+def reading(n):
+    command = os.environ["BLOCKTRI_COMMAND"]
+    with tempfile.TemporaryDirectory() as folder:
+        file = f"{folder}/a.mtx"
+        subprocess.run([command, "gallery", "random", str(n), "-o", file], check=True)
+        race(
+            f"reading {os.path.getsize(file) / 1e6:.0f} MB, beside mmread",
+            # It refuses a square matrix once it has read it.
+            lambda: subprocess.run([command, "roots", file], capture_output=True, text=True, check=False),
+            lambda: scipy.io.mmread(file),
+            lambda refusal, _: str(n) in refusal.stderr,
+        )
+
+
 if __name__ == "__main__":
     transmission(1000, 1)
     transmission(100, 10)
     motion(2000)
+    set_up(2000, 0)
+    set_up(2000, 1j)
+    reading(1500)
     for order, repeats in ((20000, 1), (20000, 2), (1000000, 1), (1000000, 2)):
         residues(order, repeats)
