@@ -67,18 +67,23 @@ def test_equal_leads_are_no_pair_of_lines(rng):
     assert (report.matrix_class, report.rank) == ("line", 45)
 
 
-@pytest.mark.parametrize("ring", [False, True])
-def test_long_rod_is_solved_in_pieces(rng, calls, ring):
+def test_long_rod_is_solved_in_pieces(rng, calls):
     n = 750
-    a = rod(rng, n)
-    if ring:
-        a += n**2 * (path(n, ring) - path(n)) + np.diag(rng.uniform(-(n**2), 0, n))
-    a = shuffled(rng, a)
+    a = shuffled(rng, rod(rng, n))
     w, v = blocktri.eig(a)
     assert_same_set(w, np.linalg.eigvals(a), 1e-13 * abs(w).max())
     assert np.linalg.norm(a @ v - v * w, axis=0).max() < 1e-14 * np.linalg.norm(a)
     assert_without_lapack(calls)
     assert calls[0].outcome.from_matrix == n
+
+
+def test_uniform_ring_keeps_its_double_eigenvalues():
+    """Even feedback moves only the constant mode. Some of the others are also modes of a piece."""
+    n = 2000
+    a = n**2 * (path(n, ring=True) - 2 * np.eye(n))
+    a[n // 4] -= 0.5
+    expected = np.r_[-0.5, -((2 * n * np.sin(np.pi * np.arange(1, n) / n)) ** 2)]
+    assert abs(np.sort_complex(blocktri.eigvals(a)) - np.sort(expected)).max() < 1e-6
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
