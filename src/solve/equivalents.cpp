@@ -285,6 +285,9 @@ std::optional<Candidate> by_chain(Job& job, Index most, Index pieces) {
   candidate->source = Source::kMatrix;
   candidate->noise = rounding_noise(problem.n);
   candidate->needs_correction = true;
+  // The correction against A also mends a small root whose error is within that noise.
+  if (candidate->rough < problem.n && std::ranges::max(candidate->residuals) <= candidate->noise)
+    candidate->rough = 0;
   return candidate;
 }
 

@@ -77,6 +77,14 @@ def test_long_rod_is_solved_in_pieces(rng, calls):
     assert calls[0].outcome.from_matrix == n
 
 
+def test_insulated_rod_keeps_its_small_eigenvalue(calls):
+    n = 1008
+    a = n**2 * (path(n) - np.diag(path(n).sum(axis=1)))
+    a[n // 4] -= 0.5
+    assert abs(blocktri.eigvals(a).real.max() + 0.5) < 1e-10
+    assert calls[0].outcome.fallbacks == 0
+
+
 def test_uniform_ring_keeps_its_double_eigenvalues():
     """Even feedback moves only the constant mode. Some of the others are also modes of a piece."""
     n = 2000

@@ -15,7 +15,11 @@ using Kind = Problem::Kind;
 constexpr Index kMostChainRank = 4;
 
 // The modes of p pieces cost n^3 / p^2, and each link between two adds to the rank of the term.
-Index chain_pieces(Index n) { return std::min<Index>(1 + n / 700, 4); }
+Index chain_pieces(Index n) {
+  constexpr Index kLength = 700;
+  constexpr Index kMostPieces = 3;
+  return std::min<Index>(1 + n / kLength, kMostPieces);
+}
 
 // Whether the form that the caller made should be passed over for the matrix that it keeps.
 bool matrix_beats_form(const Job& job) {
