@@ -162,11 +162,8 @@ class Solver {
       Candidate found = recovered(scaled, dense_eigen<S>(a, left_, true, Balance::kScale), true);
       if (passes(found)) return with_good_vectors(std::move(found), edges[0]);
     }
-    Candidate best = by_qz(edges[0], true);
-    for (const bool equilibrate : {true, false}) {
-      for (Index e = equilibrate ? 1 : 0; e < std::ssize(edges) && !passes(best); ++e)
-        improve(best, by_qz(edges[e], equilibrate));
-    }
+    Candidate best = by_qz(edges[0]);
+    for (Index e = 1; e < std::ssize(edges) && !passes(best); ++e) improve(best, by_qz(edges[e]));
     return with_good_vectors(std::move(best), edges[0]);
   }
 
@@ -193,9 +190,9 @@ class Solver {
     return scales;
   }
 
-  Candidate by_qz(int exponent, bool equilibrate) const {
+  Candidate by_qz(int exponent) const {
     context_.report("LAPACK", 0);
-    const Scaled<S> scaled(given_, exponent, equilibrate);
+    const Scaled<S> scaled(given_, exponent, true);
     auto [a, b] = scaled.pencil();
     return recovered(scaled, pencil_eigen(std::move(a), std::move(b), left_), false);
   }
@@ -315,11 +312,8 @@ class Solver {
     return sum;
   }
 
-  // A vector with no part in the span gives way to the sum of its columns.
   static void project(ConstView<Complex> basis, View<Complex> x) {
-    const Matrix<Complex> weights = inner(basis, x);
-    if (!(frobenius(weights) > 0)) fill(weights, 1.0);
-    copy(product(basis, weights), x);
+    copy(product(basis, inner(basis, x)), x);
     normalize_columns(x);
   }
 

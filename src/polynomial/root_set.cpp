@@ -120,9 +120,7 @@ bool gives_back(const Polynomial& p, std::span<const Root> roots) {
       product.times(points[k] - root.value);
       allowed += kEps * (p.scale_at(root.value) / max_part(points[k] - root.value));
     }
-    // Where even this precision leaves nothing of p, the point says nothing.
     const double noise = p.noise(kFourWords) / values[k].residual;
-    if (!(noise < 1)) continue;
     const int exponent = static_cast<int>(std::clamp<Index>(product.exponent, -4000, 4000));
     const Complex quotient = scale2(product.mantissa, exponent) / values[k].mantissa;
     if (!(std::abs(quotient - 1.0) <= kRoundingsInRoot * allowed + noise)) return false;

@@ -18,10 +18,6 @@ constexpr Index kFirstShake = 24;
 constexpr double kIllConditioned = 100;
 // Coefficients, summed over all batches, that outweigh starting a thread.
 constexpr Index kWorthThreads = 2000;
-// The fast evaluation and the fast sums square a point, and are safe up to this size.
-constexpr double kLargestFast = 1e100;
-// A point that cannot take its step shrinks and turns by this instead.
-constexpr Complex kRetreat{0.3, 0.4};
 
 // Changes of the coefficients that are tried where the polynomial itself gives no set of roots.
 constexpr Index kPerturbations = 3;
@@ -56,12 +52,7 @@ class Values : public Equation {
     });
   }
 
-  Point moved(const Point& from, Complex step) const override {
-    const Complex z = from.offset - step;
-    const bool usable = is_finite(z) && (z != 0.0 || p_.chebyshev()) &&
-                        (p_.has_extreme_roots() || max_part(z) < kLargestFast);
-    return {usable ? z : from.offset * kRetreat};
-  }
+  Point moved(const Point& from, Complex step) const override { return {from.offset - step}; }
 
  private:
   bool careful() const { return precision_ != kOneWord; }
@@ -69,10 +60,8 @@ class Values : public Equation {
   Correction correction(Complex z, const Value& value) const {
     if (is_finite(value.newton) && is_finite(value.unit))
       return {value.newton, noise_ * value.unit, (careful() ? 1 : 2) * kEps * std::abs(z)};
-    if (value.residual == 0 && careful()) return {0, 0, 0};
-    // A critical point is a multiple root, or else any push will do.
-    return value.residual <= noise_ ? Correction{0, kInfinity, 0}
-                                    : Correction{p_.scale_at(z), 0, 0};
+    // At a critical point any push will do.
+    return {p_.scale_at(z), 0, 0};
   }
 
   const Polynomial& p_;

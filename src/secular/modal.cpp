@@ -200,14 +200,13 @@ std::pair<Matrix<Complex>, Matrix<Complex>> ModalPoint::small_null_space(Index c
   const Index order = m_.order();
   if (count == 1 && std::ssize(border_) <= modal_.x.cols() + 2) {
     m_.invert();
-    if (const double size = m_.inverse_norm(); is_finite(size)) {
-      const auto [col, row] = m_.peak();
-      std::pair both(Matrix<Complex>(m_.inverse().columns(col, 1)),
-                     adjoint(m_.inverse().block(row, 0, 1, order)));
-      scale(both.first, 1 / size);
-      scale(both.second, 1 / size);
-      return both;
-    }
+    const double size = m_.inverse_norm();
+    const auto [col, row] = m_.peak();
+    std::pair both(Matrix<Complex>(m_.inverse().columns(col, 1)),
+                   adjoint(m_.inverse().block(row, 0, 1, order)));
+    scale(both.first, 1 / size);
+    scale(both.second, 1 / size);
+    return both;
   }
   const Svd<Complex> parts = svd(m_.entries());
   const Index nullity = std::clamp<Index>(

@@ -98,13 +98,9 @@ class Secular : public Equation {
       const double resolution = 2 * kEps * max_part(points[i].offset);
       const double singularity = 2 * kEps * m.inverse_norm();
       const Complex newton = unit / slope;
-      if (!is_finite(singularity)) {
-        corrections[i] = {0, resolution, resolution};
-      } else {
-        corrections[i] = is_finite(newton)
-                             ? Correction{newton, singularity * std::abs(newton), resolution}
-                             : Correction{kRim, 0, resolution};
-      }
+      corrections[i] = is_finite(newton)
+                           ? Correction{newton, singularity * std::abs(newton), resolution}
+                           : Correction{kRim, 0, resolution};
     });
   }
 

@@ -69,8 +69,6 @@ class Blocks {
     radius += modal_.resolution.at(block.z.value());
     block.uncoupled = uncoupled_.near(block.z.value(), radius, std::ssize(members));
     const Index count = std::ssize(members) - std::ssize(block.uncoupled);
-    // The root of an uncoupled mode has no error, so the worst known is a coupled one.
-    if (count == 1) block.z = roots_.points[std::ranges::max(members, {}, error_of)];
     const Site site{block.z, count, members.size() > 1 ? radius : 0};
     return {std::move(block), site};
   }

@@ -24,8 +24,6 @@ constexpr double kNoTerm = 4 * kEps;
 constexpr double kPrintedGrowth = 32;
 // The terms of a split may be this many times as large as their sum.
 constexpr double kMostCancellation = 16;
-// A sample of lower order fits almost any D, so a negative coefficient from it means nothing.
-constexpr Index kTellingOrder = 3;
 
 double dot(ConstView<double> a, ConstView<double> b) { return trace(inner(a, b)); }
 
@@ -108,9 +106,6 @@ std::optional<Damping> split_damping(ConstView<double> mass, ConstView<double> d
     const double floor = std::max(kRounding, allowed);
     const double exact = std::max(residual_limit(n) / 2, kRounding / 4);
     const auto [alpha, beta] = fit_outside_dampers(m, d, k, rank, printed);
-    if (!(std::abs(alpha) * frobenius(m) + std::abs(beta) * frobenius(k) <=
-          kMostCancellation * frobenius(d)))
-      return {};
     const Matrix<double> rest = combine(1.0, d, -alpha, m);
     add(-beta, k, rest);
     Matrix<double> clear = rest;
@@ -120,8 +115,6 @@ std::optional<Damping> split_damping(ConstView<double> mass, ConstView<double> d
     if (most == 0 && largest_part(clear) > floor) return {};
     Matrix<double> dampers = pivoted_cholesky(std::move(clear), floor).factor();
     if (dampers.cols() > most) return {};
-    if (std::min(alpha, beta) < 0 && !dampers.empty() && n - dampers.cols() < kTellingOrder)
-      return {};
     add_product(-1.0, Op::kPlain, dampers, Op::kAdjoint, dampers, rest);
     const double error = frobenius(rest) / frobenius(d);
     if (!(error <= std::max(exact, allowed))) return {};

@@ -22,11 +22,11 @@ struct Damping {
 };
 
 // Empty unless D has that form with E of low rank, to the digits of the data or to the context's
-// tolerance, and the three terms do not cancel.
+// tolerance.
 std::optional<Damping> split_damping(ConstView<double> mass, ConstView<double> damping,
                                      ConstView<double> stiffness, const Context& context);
 
-// Whether the split also gives each mode its damping x^T D x without cancellation. The columns of
+// Whether the split gives each mode its damping x^T D x without cancellation. The columns of
 // `shapes` are the modes with mass, and `frequencies` theirs.
 bool holds_for_modes(const Damping& split, ConstView<double> shapes,
                      std::span<const double> frequencies);

@@ -299,14 +299,12 @@ std::optional<Modes> undamped_modes(ConstView<double> mass, ConstView<double> st
   context.report("modes", 0.2);
   std::optional<Modes> modes = modes_of_factors(*of_mass, shifted->factor, false);
   const double allowed = residual_limit(n) + kPrintedGrowth * Digits(mass).rounding();
-  const auto passes = [&] {
-    return modes && worst_residual(modes->shapes, modes->frequencies, m,
-                                   combine(1.0, k, shifted->shift, m)) <= allowed;
-  };
-  const bool graded = modes && (is_graded(*modes, k, shifted->shift) || !passes());
+  const bool graded = modes && is_graded(*modes, k, shifted->shift);
   context.report("modes", graded ? 0.3 : 0.9);
   if (graded) modes = modes_of_factors(*of_mass, shifted->factor, true);
-  if (!modes || (graded && !passes()) ||
+  if (!modes ||
+      !(worst_residual(modes->shapes, modes->frequencies, m, combine(1.0, k, shifted->shift, m)) <=
+        allowed) ||
       !unshift(*modes, stiffness, shifted->shift, graded, context))
     return {};
   const double error = worst_residual(modes->shapes, modes->frequencies, mass, stiffness);
