@@ -48,6 +48,11 @@ target_link_libraries(test_answers PRIVATE test_properties)
 add_executable(properties properties/main.cpp)
 target_link_libraries(properties PRIVATE test_properties)
 add_test(NAME properties COMMAND sh -c "./properties $([ -n \"$BLOCKTRI_TEST_QUICK\" ] && echo 500 || echo 2000)")
+# Later seeds that alone need a guard: a device on a rigid mode's node, a term that swamps the
+# bordered matrix, and a width that is not narrow after all.
+foreach(seed 2899 3537 7311)
+  add_test(NAME properties_${seed} COMMAND properties 1 ${seed})
+endforeach()
 
 if(BLOCKTRI_COMMAND)
   add_executable(test_files test_files.cpp)

@@ -287,5 +287,60 @@ TEST(bad_arguments_are_named) {
         BLOCKTRI_BAD_ARGUMENT);
 }
 
+Dense ramp(Index n, double (*entry)(double)) {
+  return build(n, 1, [&](Index i, Index) { return entry(fraction(i, 1)); });
+}
+
+TEST(states_trapped_by_a_huge_loss_keep_their_widths) {
+  const Values rows{1, kI, kI, 2, 1.0 + kI, -1, 1, 0.5 * kI};
+  const Dense w = build(4, 2, [&](Index i, Index j) { return rows[2 * i + j]; });
+  const Case given{diagonal({0, 1, 2, 3.5}), w, w};
+  const Complex gain = -0x1p42 * kI;
+  const Values found = given.diagonal().eigenvalues(gain);
+  const Values truth = true_eigenvalues(given.closed(gain), found);
+  for (const Complex z : found) {
+    const Complex exact = std::ranges::min(truth, {}, [&](Complex v) { return std::abs(v - z); });
+    CHECK_AT_MOST(std::abs(z.imag() / exact.imag() - 1), 1e-6);
+  }
+}
+
+TEST(the_units_of_a_terms_rows_do_not_matter) {
+  const Dense d = diagonal(entries(ramp(30, [](double i) { return i; })));
+  const Dense ones = ramp(30, [](double) { return 1.0; });
+  const Case given{d, ramp(30, [](double i) { return std::exp2(33 * i - 500); }),
+                   ramp(30, [](double i) { return std::exp2(500 - 33 * i); })};
+  CHECK_AT_MOST(relative_error(given.diagonal().eigenvalues(),
+                               lapack_eigenvalues(Case{d, ones, ones}.closed(1))),
+                1e-11);
+}
+
+TEST(poles_over_hundreds_of_decades_feel_the_term) {
+  const Dense x = ramp(25, [](double i) { return std::pow(10.0, -5 * i - 1); });
+  const Case given{diagonal(entries(ramp(25, [](double i) { return std::pow(10.0, -10 * i); }))), x,
+                   x};
+  const Values found = given.diagonal().eigenvalues();
+  // The least is d (1 + 0.01 / (1 + 0.24)).
+  const Complex least = std::ranges::min(found, {}, [](Complex z) { return std::abs(z); });
+  CHECK_AT_MOST(std::abs(least / 1e-240 - 1.0 - 0.01 / 1.24), 1e-5);
+}
+
+TEST(a_gain_that_cancels_the_fixed_part_is_left_to_lapack) {
+  Random random(31, true);
+  const Dense h = random.matrix(40, 40);
+  const Dense u = random.matrix(40, 1);
+  const Case given{plus(plus(h, adjoint(h)), outer(u, u), 0x1p10), u, u};
+  Recorded options;
+  given.dense().eigenvalues(-0x1p10, options);
+  CHECK(options.seen.from_matrix == 40);
+}
+
+TEST(a_shift_at_a_weakly_coupled_eigenvalue_is_singular) {
+  const Dense x = ramp(30, [](double) { return 1e-3; });
+  const Model model =
+      Case{diagonal(entries(ramp(30, [](double i) { return i; }))), x, x}.diagonal();
+  CHECK(model.response(1, x.view(), adjoint(x).view(), {model.eigenvalues()[20]}).singular.size() ==
+        1);
+}
+
 }  // namespace
 }  // namespace test

@@ -64,6 +64,12 @@ TEST(a_multiple_pair_is_cut_between_pairs) {
       blocktri::model_sparse(unit, SparseMatrix(), unit, b.view(), 2).eigenvalues(10)));
 }
 
+TEST(a_negative_mass_is_noticed) {
+  Chain chain;
+  chain.m.add(70, 70, -30);
+  CHECK(chain.model().note() == "M or K is indefinite");
+}
+
 // L D L^T of the chain's K + m M. `data` is the number of further modes that it claims.
 int solve_chain(void* data, double /*d*/, double m, int /*transposed*/, Index cols, double* x,
                 Index ldx, Index* negative) {

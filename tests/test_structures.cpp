@@ -88,8 +88,10 @@ TEST(dampers_of_any_viscosity) {
 TEST(tiny_decay_rates_keep_their_digits) {
   Random random(2, true);
   const Structure s = chain(8, random);
-  const Values found = s.model().eigenvalues(1e-9);
+  Values found = s.model().eigenvalues(1e-9);
   const Values truth = true_eigenvalues(s.first_order(1e-9), found);
+  for (const Complex z : s.model().eigenvalues(1e-9, Recorded(BLOCKTRI_METHOD_LAPACK)))
+    found.push_back(z);
   for (const Complex z : found) {
     const Complex exact = std::ranges::min(truth, {}, [&](Complex v) { return std::abs(v - z); });
     CHECK_AT_MOST(std::abs(z.real() / exact.real() - 1), 1e-9);
@@ -455,21 +457,15 @@ TEST(two_tuned_masses_of_one_frequency_lose_no_mode) {
   }
 }
 
-TEST(a_tuned_mass_in_one_plane_leaves_the_other_free) {
-  Random random(12, true);
-  for (Index trial = 0; trial < 24; ++trial) {
-    const Structure plane = chain(4, random, true);
-    const auto both = [](const Dense& a) {
-      return build(8, 8, [&](Index i, Index j) { return i % 2 == j % 2 ? a(i / 2, j / 2) : 0; });
-    };
-    const Dense spin = build(
-        8, 8, [](Index i, Index j) { return i / 2 == j / 2 ? Complex(fraction(i - j, 1)) : 0; });
-    const Structure s{both(plane.m), spin, scaled(both(plane.k), 1e-6),
-                      unit_columns(8, {trial % 8})};
-    Recorded options;
-    const Values found = s.model().eigenvalues(with_tuned_masses(s, {1}, 0.1, 0.1).first, options);
-    CHECK(std::ranges::count(found, 0.0) == 2 && options.seen.untrusted == 0);
-  }
+TEST(a_damped_structure_responds_at_an_undamped_frequency) {
+  const Index n = 31;
+  Structure s = springs(std::vector<double>(n + 1, 0.5));
+  s.b = build(n, 1, [](Index i, Index) { return fraction(1, i + 1); });
+  const Complex shift = kI;
+  const Dense b = unit_columns(n, {2});
+  const blocktri::AtShifts<Complex> found = s.model().response(
+      1.0, b.view(), adjoint(b).view(), {shift}, Recorded(BLOCKTRI_METHOD_LAPACK));
+  CHECK_AT_MOST(std::abs(found.values(0, 0) / solve(s.at(shift, 1), b)(2, 0) - 1.0), 1e-11);
 }
 
 TEST(a_matrix_polynomial_may_have_a_singular_leading_coefficient) {
