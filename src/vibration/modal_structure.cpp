@@ -174,22 +174,23 @@ Index restore_zeros(SecularRoots& roots) {
 }
 
 // Whether they add up to the trace, as they do not if a root that lies on a pole was found twice.
-bool are_all(const Factored& a, const SecularRoots& roots) {
+bool are_all(const Factored& a, const SecularRoots& roots, double least_error) {
   Complex rest = 0;
-  double allowed = 0;
+  double terms = 0;
+  double errors = 0;
+  const int unit = roots.exponent - a.exponent;
   for (Index i = 0; i < a.order(); ++i) {
-    rest += roots.points[i] - a.d[i];
-    double terms = max_part(roots.points[i].value()) + max_part(a.d[i]);
-    for (Index j = 0; j < a.x.cols(); ++j) {
-      rest -= a.x(i, j) * conj(a.y(i, j));
-      terms += max_part(a.x(i, j)) * max_part(a.y(i, j));
-    }
-    const Point& z = roots.points[i];
-    allowed += std::min(Clusters::kErrors * roots.errors[i],
-                        kNearEnough * (max_part(z.base) + max_part(z.offset))) +
-               error_unit(a.order()) * terms;
+    const Complex z = scale2(roots.points[i].value(), unit);
+    rest += z - a.d[i];
+    terms += max_part(z) + max_part(a.d[i]);
+    errors += scale2(roots.errors[i], unit);
   }
-  return max_part(rest) <= allowed;
+  for_each_entry(a.x, [&](Index i, Index j) {
+    rest -= a.x(i, j) * conj(a.y(i, j));
+    terms += max_part(a.x(i, j)) * max_part(a.y(i, j));
+  });
+  return max_part(rest) <=
+         Clusters::kErrors * errors + (error_unit(a.order()) + least_error) * terms;
 }
 
 void refine(const InModes& modes, const Polishing& how, SecularRoots& roots,
@@ -255,7 +256,7 @@ std::optional<SecularRoots> quadratic_roots(const InModes& modes, const Polishin
   const int local = a.exponent - how.exponent;
   if (std::ssize(start) != a.order()) start = {};
   std::optional<SecularRoots> found = secular_roots(a, start, effort, context);
-  if (!found || !are_all(a, *found)) return {};
+  if (!found) return {};
   if (how.real) found->pair_up();
   for (Index i = 0; i < a.order(); ++i) {
     Point& z = found->points[i];
@@ -269,7 +270,7 @@ std::optional<SecularRoots> quadratic_roots(const InModes& modes, const Polishin
   // What partial fractions lose is won back on the whole quadratics.
   found->rough = 0;
   refine(modes, how, *found, context);
-  return found;
+  return are_all(a, *found, how.least_error) ? found : std::nullopt;
 }
 
 class ModalStructure::AtGain final : public InModes {
