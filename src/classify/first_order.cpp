@@ -40,9 +40,13 @@ std::optional<FirstOrder> find_as(ConstView<double> a, bool transposed) {
   if (std::ssize(found.positions) != half) return {};
 
   const Matrix<double> k(half, half, Uninitialized{});
+  bool in_range = true;
   for_each_entry(k, [&](Index i, Index j) {
-    k(i, j) = -found.weights[i] * entry(found.velocities[i], found.positions[j]);
+    const double p = entry(found.velocities[i], found.positions[j]);
+    k(i, j) = -found.weights[i] * p;
+    in_range = in_range && (p == 0 || std::isnormal(k(i, j)));
   });
+  if (!in_range) return {};
   std::optional<Scales> scales = symmetrizing_scales<double>(k);
   std::optional<Matrix<double>> stiffness = scales ? symmetrized<double>(k, *scales) : std::nullopt;
   if (!scales || !stiffness) return {};
