@@ -24,9 +24,6 @@ constexpr double kClustered = 100;
 constexpr double kMostClustered = 0.125;
 // The recursion ends at this order, where the diagonal is the start.
 constexpr Index kLeaf = 8;
-// T's norm is below 2. A point beyond the radius kOutside is brought back to kRim.
-constexpr double kOutside = 4;
-constexpr double kRim = 3;
 // Rows of the band in a task, so that small parts are not cut finer than pays.
 constexpr Index kRowsInTask = 2000;
 
@@ -56,20 +53,18 @@ class Determinant : public Equation {
         kernels::Lanes newton{};
         for (Index lane = 0; lane < kPack; ++lane) z.set(lane, points[first + lane % lanes].offset);
         kernels::Lanes* scratch = &scratch_[worker * rows_.scratch_size()];
-        if (steers_) kernels::steering_corrections(rows_, z, newton, scratch);
-        if (!steers_ ||
-            !std::ranges::all_of(newton.parts, [](double x) { return std::isfinite(x); }))
+        if (steers_) {
+          kernels::steering_corrections(rows_, z, newton, scratch);
+        } else {
           kernels::newton_corrections(rows_, z, newton, scratch);
+        }
         for (Index lane = 0; lane < lanes; ++lane)
           corrections[first + lane] = {newton[lane], noise_, 0};
       }
     });
   }
 
-  Point moved(const Point& from, Complex step) const override {
-    const Complex z = from.offset - step;
-    return {abs2(z) > abs2(kOutside) ? z * (kRim / std::abs(z)) : z};
-  }
+  Point moved(const Point& from, Complex step) const override { return {from.offset - step}; }
 
  private:
   kernels::BandRows rows_;

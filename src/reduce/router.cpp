@@ -130,7 +130,7 @@ std::optional<Form> Router<S>::finished(const Classification& classification,
   reduction.corner = corner;
   if (reduction.probed.cols() == 0) reduction.probe(sketch(), context_);
   Form form(scaling_, classification, context_);
-  if (!form.complete(std::move(reduction), dropped) || dropped.exceeded()) return {};
+  if (!form.complete(std::move(reduction), dropped)) return {};
   return form;
 }
 
