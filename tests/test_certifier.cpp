@@ -1,6 +1,7 @@
 // No method is known to give a wrong answer, so these tests spoil right ones from inside. Each must
 // be refused, and the plan must go on to its next method.
 #include "linalg/random.hpp"
+#include "linalg/transpose.hpp"
 #include "reduce/dense.hpp"
 #include "solve/certify.hpp"
 #include "solve/eigen.hpp"
@@ -85,6 +86,8 @@ void find_one_twice(bt::Eigensystem& found) {
 void bend_right_vector(bt::Eigensystem& found) { found.right(5, 7) += kSlip; }
 void bend_left_vector(bt::Eigensystem& found) { found.left(5, 7) += kSlip; }
 
+void lose_a_vector(bt::Eigensystem& found) { found.right(5, 7) = bt::kNaN; }
+
 void turn_within_eigenspace(bt::Eigensystem& found) {
   const bt::View<Complex> second = found.right.columns(1, 1);
   bt::add(1e-4, found.right.columns(0, 1), second);
@@ -106,6 +109,7 @@ TEST(spoiled_values_are_refused) {
 TEST(spoiled_vectors_are_refused) {
   CHECK(is_refused<bend_right_vector>(general()));
   CHECK(is_refused<bend_left_vector>(general()));
+  CHECK(is_refused<lose_a_vector>(twice(general())));
 }
 
 TEST(a_poor_basis_of_an_eigenspace_is_not_certified) {
@@ -166,6 +170,75 @@ TEST(a_spoiled_solution_is_refused) {
   CHECK(!bt::solves(problem, bt::Op::kAdjoint, shift, b, x));
   x(9, 0) += 10 * kSlip;
   CHECK(!bt::solves(problem, bt::Op::kPlain, shift, b, x));
+}
+
+// With no vectors and bounds that claim nothing is wrong, only the count and the traces are left.
+TEST(each_check_of_values_alone_notices_its_own_fault) {
+  const Dense a = general();
+  const bt::Problem problem = problem_of(a);
+  const bt::Candidate right{.values = bt::solve_eigen(problem, {}, {}).values,
+                            .residuals = std::vector<double>(kOrder)};
+  const auto passes = [&](auto spoil) {
+    bt::Candidate candidate = right;
+    spoil(candidate);
+    return bt::judge_values(problem, candidate).is_certified();
+  };
+  CHECK(passes([](bt::Candidate&) {}));
+  CHECK(!passes([](bt::Candidate& c) { c.values.emplace_back(0); }));
+  CHECK(!passes([](bt::Candidate& c) { c.values[0] = -c.values[0]; }));
+  CHECK(!passes([](bt::Candidate& c) {
+    c.values.front() += 100 * kSlip;
+    c.values.back() -= 100 * kSlip;
+  }));
+  CHECK(!passes([](bt::Candidate& c) { c.residuals[3] = kSlip; }));
+  // Within the bounds, but beyond what the method says of itself.
+  const double slip = 200 * bt::kEps * bt::frobenius(a);
+  CHECK(passes([&](bt::Candidate& c) { c.values[0] += slip; }));
+  CHECK(!passes([&](bt::Candidate& c) {
+    c.values[0] += slip;
+    c.sum_error = 0;
+  }));
+}
+
+// A and its transpose agree in all that the values' checks see.
+TEST(values_of_a_problem_that_was_wrongly_recognized_are_refused) {
+  const bt::EigenMethod of_transpose{
+      kLapack.applies, [](bt::Job& job) {
+        const Dense other = bt::transposed(job.problem.entries<Complex>(), job.context);
+        std::optional found =
+            bt::holding(job, bt::solve_eigen(problem_of(other), {{.right = true}}, {}), 0, false);
+        found->residuals.resize(kOrder);
+        found->recognized = true;
+        return found;
+      }};
+  const Dense a = general();
+  const std::array plan{of_transpose, kLapack};
+  CHECK(bt::solve_eigen(problem_of(a), {}, {}, plan).outcome.fallbacks == kOrder);
+}
+
+TEST(lapack_s_vectors_must_pair_off_once_they_are_mended) {
+  const Dense a = twice(general());
+  const bt::Problem problem = problem_of(a);
+  bt::Eigensystem found = bt::solve_eigen(problem, {{true, true}}, {});
+  turn_within_eigenspace(found);
+  CHECK(bt::judge_vectors(problem, found, true).is_certified());
+  found.mended = true;
+  CHECK(!bt::judge_vectors(problem, found, true).is_certified());
+}
+
+TEST(a_band_response_stands_only_if_it_is_finite_accurate_and_far_from_singular) {
+  const Dense g(1, 1);
+  CHECK(bt::is_sound(kOrder, bt::kEps, 1e3, g));
+  CHECK(!bt::is_sound(kOrder, kSlip, 1e3, g));
+  CHECK(!bt::is_sound(kOrder, bt::kEps, 1e13, g));
+  g(0, 0) = bt::kInfinity;
+  CHECK(!bt::is_sound(kOrder, bt::kEps, 1e3, g));
+}
+
+TEST(an_expansion_that_cancels_is_refused) {
+  const Dense b = bt::identity<Complex>(2, 1);
+  CHECK(bt::is_sound_expansion(b, b));
+  CHECK(!bt::is_sound_expansion(b, bt::combine<Complex>(1e3, b, 0.0, {})));
 }
 
 }  // namespace
