@@ -254,5 +254,24 @@ TEST(a_bad_callback_stops_the_call) {
                 BLOCKTRI_NOT_FINITE, "apply");
 }
 
+// The factors are small whole numbers and powers of two, so their product is exact.
+TEST(a_term_whose_columns_cancel_is_formed) {
+  constexpr Index kN = 30;
+  const auto small = [](Index i, Index period) { return fraction(i % period - 2, 1); };
+  const Dense x = build(kN, 2, [&](Index i, Index j) {
+    return j == 0 ? 0x1p30 * small(i, 5) + small(i, 7) : -0x1p30 * small(i, 5);
+  });
+  const Dense y = build(kN, 2, [&](Index i, Index) { return small(i, 4); });
+  const Values d = entries(build(kN, 1, [](Index i, Index) { return fraction(i, 1); }));
+  CHECK_FORM(plus(diagonal(d), outer(x, y)), blocktri::reduce_diagonal(d, x.view(), y.view()),
+             kAllowed);
+}
+
+TEST(a_term_that_cancels_the_diagonal_leaves_the_true_norm) {
+  const Form form = blocktri::reduce_diagonal(Values{0.7, 0}, column({0x1p-20 - 0.7, 0}).view(),
+                                              column({1, 0}).view());
+  CHECK_AT_MOST(std::abs(form.report().norm / 0x1p-20 - 1), 1e-9);
+}
+
 }  // namespace
 }  // namespace test
