@@ -334,6 +334,38 @@ TEST(equal_poles_in_different_units_keep_their_digits) {
   });
 }
 
+// At its multiple zero, geev's own vectors are often dependent.
+TEST(a_matrix_of_rank_one_has_independent_vectors) {
+  for (Index n = 3; n <= 40; ++n) {
+    const Dense a =
+        build(n, n, [](Index i, Index j) { return fraction((1 + i % 2) * (1 + j % 3), 1); });
+    now_testing(fmt::format("n = {}", n));
+    CHECK_AT_MOST(cond(driver_eigen(a, true).right), 1e3);
+  }
+}
+
+TEST(a_symmetric_matrix_with_multiple_eigenvalues_has_real_ones) {
+  for (Index n = 3; n <= 24; ++n) {
+    Random random(n, true);
+    const Dense h =
+        random.rotate(diagonal(entries(each(n, [](Index i) { return fraction(i % 2, 1); }))));
+    CHECK(is_real(column(driver_eigen(plus(h, adjoint(h)), true).values)));
+  }
+}
+
+// Wilkinson's shift alone leaves it as it is.
+TEST(structured_qr_converges_on_a_small_ring) {
+  for (Index n = 3; n <= 6; ++n) {
+    Recorded options(BLOCKTRI_METHOD_QR);
+    const Dense ring = one_way_ring(column(Values(n, 1.0)));
+    const Values w = blocktri::reduce_known(ring.view(), BLOCKTRI_CLASS_LINE, identity(n).view(),
+                                            identity(n).view())
+                         .eigenvalues(options);
+    CHECK(options.seen.fallbacks == 0 && options.seen.method == BLOCKTRI_METHOD_QR);
+    CHECK_AT_MOST(match(w, lapack_eigenvalues(ring)), 1e-13);
+  }
+}
+
 TEST(order_zero_responds_with_zeros) {
   const auto g = reduce(Dense()).response(Dense(0, 1).view(), Dense(1, 0).view(), {kI, 3.0});
   CHECK(g.singular.empty() && norm(g.values) == 0);
