@@ -48,11 +48,10 @@ target_link_libraries(test_answers PRIVATE test_properties)
 add_executable(properties properties/main.cpp)
 target_link_libraries(properties PRIVATE test_properties)
 add_test(NAME properties COMMAND sh -c "./properties $([ -n \"$BLOCKTRI_TEST_QUICK\" ] && echo 500 || echo 2000)")
-# Later seeds that alone need a guard: a device on a rigid mode's node, a term that swamps the
-# bordered matrix, and a width that is not narrow after all.
-foreach(seed 2899 3537 7311)
-  add_test(NAME properties_${seed} COMMAND properties 1 ${seed})
-endforeach()
+# These lie at the edges of the methods, where another BLAS can take another way.
+add_test(NAME listed COMMAND sh -c
+  "[ -z \"$BLOCKTRI_TEST_QUICK\" ] || exit 77; exec ./properties --listed ${CMAKE_CURRENT_SOURCE_DIR}/properties/seeds.txt")
+set_tests_properties(listed PROPERTIES SKIP_RETURN_CODE 77)
 
 if(BLOCKTRI_COMMAND)
   add_executable(test_files test_files.cpp)

@@ -40,6 +40,7 @@ class Case {
     begin(name);
     try {
       auto answer = call();
+      fallbacks += outcome.fallbacks;
       if (outcome.untrusted == 0) return answer;
       excuse("untrusted", troubled());
     } catch (const blocktri::Error& error) {
@@ -60,6 +61,7 @@ class Case {
   Index k = 0;  // the rank that is asked of the family
   Options options;
   blocktri_outcome outcome{};
+  Index fallbacks = 0;  // of all the questions
   std::string notes;
   std::vector<Figure> figures;
   std::vector<std::string> excuses;

@@ -1,6 +1,7 @@
 // Seeded property tests: every answer of every entry point keeps the documented promises.
 //
 //   properties COUNT [FIRST_SEED] [WORD]
+//   properties --listed FILE
 //
 // One seed in kExtraOneIn has a second case, for the entry points that are less used or dearer.
 // With WORD, only those of the seeds run whose entry point or family contains it.
@@ -10,6 +11,7 @@
 #include <cctype>
 #include <cstdlib>
 #include <ctime>
+#include <fstream>
 #include <map>
 #include <utility>
 
@@ -198,7 +200,8 @@ class Tally {
   Index failed_ = 0;
 };
 
-void run(const char* program, Index seed, bool extra, const std::string& word, Tally& tally) {
+void run(const char* program, Index seed, bool extra, const std::string& word, Tally& tally,
+         bool fast = false) {
   Case c(extra ? kExtraSeeds + seed : seed);
   const Plan what = extra ? extra_plan(c) : plan(c);
   if ((what.entry + ' ' + what.family).find(word) == std::string::npos) return;
@@ -211,6 +214,7 @@ void run(const char* program, Index seed, bool extra, const std::string& word, T
     c.note(fmt::format("\"{}\"", failure.what()));
     c.require("an exception", false);
   }
+  if (fast) c.at_most("fallbacks", fraction(c.fallbacks, 1), 0);
   tally.add(program, seed, what, c, fraction(std::clock() - start, CLOCKS_PER_SEC));
   if (!verbose) return;
   fmt::print("n = {}{}\n", c.n, c.notes);
@@ -218,10 +222,25 @@ void run(const char* program, Index seed, bool extra, const std::string& word, T
     fmt::print("  {}: {} {:.3g}, bound {:.3g}\n", f.question, f.quantity, f.value, f.bound);
 }
 
+bool run_listed(const char* program, const char* path) {
+  Tally tally;
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    if (line.starts_with('#')) continue;
+    const Index seed = std::stoll(line);
+    const bool fast = line.find(" fast:") != std::string::npos;
+    run(program, seed, false, "", tally, fast);
+    if (!fast && seed % kExtraOneIn == 1) run(program, seed, true, "", tally);
+  }
+  return tally.finish();
+}
+
 }  // namespace
 }  // namespace test
 
 int main(int argc, char** argv) {
+  if (argc == 3 && std::string_view(argv[1]) == "--listed")
+    return test::run_listed(argv[0], argv[2]) ? 0 : 1;
   std::vector<test::Index> numbers;
   std::string word;
   for (int i = 1; i < argc; ++i) {
