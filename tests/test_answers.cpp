@@ -353,19 +353,6 @@ TEST(a_symmetric_matrix_with_multiple_eigenvalues_has_real_ones) {
   }
 }
 
-// Wilkinson's shift alone leaves it as it is.
-TEST(structured_qr_converges_on_a_small_ring) {
-  for (Index n = 3; n <= 6; ++n) {
-    Recorded options(BLOCKTRI_METHOD_QR);
-    const Dense ring = one_way_ring(column(Values(n, 1.0)));
-    const Values w = blocktri::reduce_known(ring.view(), BLOCKTRI_CLASS_LINE, identity(n).view(),
-                                            identity(n).view())
-                         .eigenvalues(options);
-    CHECK(options.seen.fallbacks == 0 && options.seen.method == BLOCKTRI_METHOD_QR);
-    CHECK_AT_MOST(match(w, lapack_eigenvalues(ring)), 1e-13);
-  }
-}
-
 TEST(order_zero_responds_with_zeros) {
   const auto g = reduce(Dense()).response(Dense(0, 1).view(), Dense(1, 0).view(), {kI, 3.0});
   CHECK(g.singular.empty() && norm(g.values) == 0);

@@ -73,10 +73,8 @@ bool iterate(HermitianBand<Complex>& m, double negligible, Index& steps, const C
     }
     if (++tries > kMostSteps) return false;
     ++steps;
-    Complex shift =
+    const Complex shift =
         wilkinson_shift(m(last - 1, last - 1), m.upper(last - 1), m(last, last - 1), m(last, last));
-    if (tries % 10 == 0)
-      shift += std::polar(std::abs(m(last, last - 1)), static_cast<double>(tries));
     m.rotate(first, Rotation<Complex>::zeroing(m(first, first) - shift, m(first + 1, first)));
     m.chase(first + 2, first, [](Index, Rotation<Complex>) {});
   }
