@@ -22,6 +22,9 @@ constexpr double kLeastIndependence = 2 / kAllowedFactor;
 constexpr double kPairedWithin = 1e-8;
 // After LAPACK no method does better, so there the bound only has to show harm.
 constexpr double kMendedPairedWithin = kAllowedFactor * kPairedWithin;
+// Residues that cancel by more than this belong to a double pole, and their size excuses no further
+// error. LAPACK's keep three digits up to its square.
+constexpr double kMostCancellation = 1e6;
 // Probes for a test of all vectors together, whose error has many directions.
 constexpr Index kFewProbes = 2;
 
@@ -291,18 +294,23 @@ double residue_miss(const Problem& problem, std::span<const Complex> poles,
     for (Index s = 0; s < count; ++s) {
       const Complex exact = response(i, s * m + j);
       double terms = 0;
+      double moduli = 0;
       double gap = kInfinity;
       for (Index p = 0; p < std::ssize(poles); ++p) {
         const Complex apart = shifts[s] - poles[p];
         const Complex term = residues(i, p * m + j) / apart;
         misses[s] += term;
         gap = std::min(gap, max_part(apart));
+        moduli += max_part(term);
         terms += max_part(term) * (1 + max_part(poles[p]) / max_part(apart));
       }
       misses[s] -= exact;
       const double inverse = !probed.inverse_norms.empty() ? probed.inverse_norms[s]
                              : normwise                    ? 1 / gap
                                                            : 0;
+      const double most = (is_lapack ? abs2(kMostCancellation) : kMostCancellation) *
+                          std::max(std::abs(exact), probed.outputs[i] * probed.inputs[j] / gap);
+      if (problem.degree == 1 && moduli > most) terms *= most / moduli;
       allowed[s] = rounding * terms +
                    (is_lapack ? kUntrusted : kForwardError / 4) * std::abs(exact) +
                    kSumRoundings * kEps * probed.outputs[i] * probed.inputs[j] * inverse;
