@@ -149,5 +149,31 @@ TEST(a_result_that_overflows_is_refused) {
                 BLOCKTRI_OUT_OF_RANGE, "shifts[0]");
 }
 
+TEST(a_shift_that_is_singular_only_to_the_rounding_of_t_is_solved) {
+  constexpr Index kN = 100;
+  const Dense x = build(kN, 1, [](Index i, Index) { return std::pow(0.75, i); });
+  const Values d = entries(build(kN, 1, [&](Index i, Index) { return x(i, 0) * x(i, 0); }));
+  // A = X (I + 1 1^T) X for X = diag(x), so x^T A^-1 x = n / (n + 1).
+  const auto g =
+      blocktri::reduce_diagonal(d, x.view(), x.view()).response(x.view(), adjoint(x).view(), {0.0});
+  CHECK(g.singular.empty());
+  CHECK_AT_MOST(std::abs(g.values(0, 0) + fraction(kN, kN + 1)), 1e-11);
+}
+
+TEST(a_response_lost_in_rounding_is_untrusted_where_a_is_too_large_to_form) {
+  constexpr Index kN = 5001;
+  const Values d = entries(build(kN, 1, [](Index i, Index) { return 1 + fraction(i, kN); }));
+  const Dense x = build(kN, 1, [](Index i, Index) { return i == 7 ? 1e-30 : 0.01; });
+  const auto site = [](Index at) {
+    return build(kN, 1, [at](Index i, Index) { return i == at ? 1 : 0; });
+  };
+  const Form form = blocktri::reduce_diagonal(d, x.view(), x.view());
+  for (const Index input : {7, 8}) {
+    Recorded options;
+    form.response(site(input).view(), adjoint(site(8)).view(), {kI}, options);
+    CHECK(options.seen.untrusted == (input == 7 ? 1 : 0));
+  }
+}
+
 }  // namespace
 }  // namespace test
