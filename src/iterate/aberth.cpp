@@ -40,9 +40,9 @@ constexpr double kNoisyChange = 0.125;
 
 // Rounds of counting and of iterating again on the surplus approximations.
 constexpr Index kRepairs = 6;
-// A disc wider than this is too ill-conditioned for a probe of the count.
+// A disc wider than this is cut down to its cluster's spread for a probe of the count.
 constexpr double kWidestDisc = 1e-4;
-// Where the noise is known, a cluster's roots lie within this many times it, however large n is.
+// A cluster's roots lie within this many times its noise, however large n is.
 constexpr double kClusterSpread = 30;
 // Probes lie at these multiples of a disc's radius, clear of the discs that meet it. There are
 // three, since one may land beside another root.
@@ -210,7 +210,7 @@ double Aberth::radius(Index i) const {
 // / (z - z_i) if the neighbourhood has k more roots than approximations.
 //
 // Returns whether the counts agree. Surplus approximations are moved out and put into `released`.
-bool Aberth::count(Equation& equation, const Rules& rules, std::vector<Index>& released) {
+bool Aberth::count(Equation& equation, std::vector<Index>& released) {
   constexpr auto kRadii = static_cast<Index>(kProbeRadii.size());
   std::vector<Index> all = everything();
   const std::vector<Crowd> around = crowds_at_own(all, false);
@@ -223,7 +223,6 @@ bool Aberth::count(Equation& equation, const Rules& rules, std::vector<Index>& r
     if (disc > kWidestDisc) {
       // Far from all others, it cannot share their roots.
       if (around[a].isolated(disc / static_cast<double>(z_.size()))) continue;
-      if (!rules.knows_noise) return false;
       disc *= std::min(1.0, kClusterSpread / static_cast<double>(z_.size()));
     }
     doubtful.emplace_back(i, disc);
@@ -261,7 +260,7 @@ bool Aberth::find_all(Equation& equation, const Rules& rules) {
   std::vector<Index> active = everything();
   for (Index round = 0; round < kRepairs && (round == 0 || !active.empty()); ++round) {
     if (!run(equation, rules, std::exchange(active, {})).empty()) break;
-    if (count(equation, rules, active)) return true;
+    if (count(equation, active)) return true;
   }
   return false;
 }

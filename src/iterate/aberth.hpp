@@ -86,7 +86,7 @@ class Aberth {
   bool advance(const Equation& equation, const Rules& rules, Index i, const Correction& correction,
                const Crowd& crowd, Index iteration);
   bool lost_in_noise(Equation& equation, std::span<const Index> active);
-  bool count(Equation& equation, const Rules& rules, std::vector<Index>& released);
+  bool count(Equation& equation, std::vector<Index>& released);
   // Of a disc about approximation i that holds a root.
   double radius(Index i) const;
 

@@ -8,10 +8,6 @@
 namespace bt {
 namespace {
 
-// Rounding is relative to N and to X Y^H. Where they cancel to less than this part of their size,
-// their sum is formed and reduced instead.
-constexpr double kLeastRemainder = 1.0 / 8;
-
 // The power of two that brings both the entries and the term X Y^H down to about 1.
 template <class S>
 int common_exponent(ConstView<S> entries, ConstView<S> x, ConstView<S> y) {
@@ -51,12 +47,12 @@ Chased<S> chase_points(const Placement& placement, ConstView<S> z, Index first, 
   return chase_unitary(nodes, z, first, u, context);
 }
 
-// |N + X Y^H| from |N|^2, and from N Y. Zero where too much cancels.
+// |N + X Y^H| from |N|^2, and from N Y. Where much cancels, the form will fail its measured error.
 template <class S>
 double norm_of_sum(double squares, const LowRank<S>& term, ConstView<S> image_of_y) {
   const double parts = squares + sum_squares(term.x);
   const double sum = parts + 2 * std::real(trace(inner(image_of_y, term.x)));
-  return sum > abs2(kLeastRemainder) * parts ? std::sqrt(sum) : 0;
+  return sum > 0 ? std::sqrt(sum) : 0;
 }
 
 // a += 2^-exponent x y^H, from the caller's own factors, so that their zeros stay exact.

@@ -320,8 +320,6 @@ double residue_miss(const Problem& problem, std::span<const Complex> poles,
       // Massless unknowns add a constant to a structure's response, so the last shift's is taken
       // off.
       const bool apart = problem.degree > 1 && std::ssize(poles) < 2 * problem.n;
-      // An inner circle of a graded problem can lie within rounding of its poles.
-      if (s + 1 < count && !is_finite(response(i, s * m + j))) continue;
       const double miss = std::abs(misses[s] - (apart ? misses.back() : 0));
       worst = std::max(worst, loss_of(miss, allowed[s] + (apart ? allowed.back() : 0)));
     }

@@ -141,15 +141,10 @@ std::optional<Eigensystem> settled(const Problem& problem, const Candidate& cand
   tidy(false);
   if (!is_finite(sum_squares(found->left) + sum_squares(found->right))) return {};
   const Settler settler(problem, *found);
-  const Resolution resolution = problem.resolution(found->values);
-  const Clusters tight(found->values, resolution);
-  const Clusters wide(found->values, resolution.widened());
+  const Clusters tight(found->values, problem.resolution(found->values));
   // A new basis is right only in norm, and LAPACK's can be better than that.
   if (!candidate.is_lapack) {
-    for (const Op side : {Op::kPlain, Op::kAdjoint}) {
-      settler.choose_bases(tight, side, normal);
-      if (problem.degree == 1) settler.choose_bases(wide, side, normal);
-    }
+    for (const Op side : {Op::kPlain, Op::kAdjoint}) settler.choose_bases(tight, side, normal);
   }
   if (problem.real) respect_conjugation(found->values, found->right);
   if (normal) settler.make_all_orthonormal();
@@ -159,7 +154,7 @@ std::optional<Eigensystem> settled(const Problem& problem, const Candidate& cand
     if (!settler.pair_off(Clusters(found->values, reach.times(kPairedReach))))
       settler.pair_off(tight);
   }
-  if (problem.real || normal || sides.left || wide.count() < std::ssize(which)) tidy(problem.real);
+  if (problem.real || normal || sides.left || tight.count() < std::ssize(which)) tidy(problem.real);
   if (normal && sides.left)
     found->left = sides.right ? found->right : std::exchange(found->right, {});
   return found;
