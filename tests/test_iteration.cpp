@@ -96,7 +96,7 @@ TEST(a_band_solve_is_stable_where_an_lu_grows) {
   for (const Index n : {30, 70}) {
     const bt::Matrix<Complex> a(n, n);
     bt::for_each_entry(a, [&](Index i, Index j) {
-      a(i, j) = i == j || j == n - 1 ? -1 : i > j ? 1 : 0;
+      a(i, j) = i == j || j == n - 1 ? -1 : i > j ? 0.99 : 0;
     });
     const bt::ShiftedSystem system(bt::Band(a), 1, bt::kEps * bt::kEps);
     const bt::Matrix<Complex> exact = bt::random_starts(n, 1);

@@ -175,5 +175,21 @@ TEST(a_response_lost_in_rounding_is_untrusted_where_a_is_too_large_to_form) {
   }
 }
 
+// Pivoting goes by size, so in rows of very different sizes it takes entries that are weak in
+// theirs.
+TEST(a_band_with_rows_of_any_size_is_solved_entry_by_entry) {
+  constexpr Index kN = 60;
+  Random random(4);
+  const Dense b = build(kN, kN, [&](Index i, Index j) {
+    return i == j ? 3.0 : std::abs(i - j) <= 2 ? random.decades(-8, 0) * random.number() : 0;
+  });
+  const Dense rows =
+      diagonal(entries(build(kN, 1, [&](Index, Index) { return random.decades(-8, 8); })));
+  const Dense exact = random.matrix(kN, 1);
+  const Dense a = times(rows, b);
+  const auto x = reduce(a).solve(times(a, exact).view(), {0.0});
+  CHECK_AT_MOST(norm(plus(x.values, exact)), 1e-14);
+}
+
 }  // namespace
 }  // namespace test
