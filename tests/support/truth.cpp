@@ -113,10 +113,11 @@ Values true_eigenvalues(const Dense& a, const Values& start) {
     if (sweep == 300) throw std::logic_error("the true eigenvalues did not converge");
     for (Index i = 0; i < n; ++i) {
       if (done[i] != 0) continue;
-      Wide sum = logarithmic_derivative(h, z[i]);
+      const Wide own = logarithmic_derivative(h, z[i]);
+      Wide sum = own;
       for (Index j = 0; j < n; ++j) sum = j == i ? sum : sum - Wide(Complex(1)) / (z[i] - z[j]);
       z[i] = z[i] - Wide(Complex(1)) / sum;
-      done[i] = static_cast<char>((sum * z[i]).square() > 1e30);
+      done[i] = static_cast<char>((own * z[i]).square() > 1e30);
     }
   }
   return entries(build(n, 1, [&](Index i, Index) { return z[i].rounded(); }));
