@@ -243,15 +243,9 @@ class Solver {
     };
     for (Range run{0, 1}; run.end() <= finite_; ++run.size) {
       const Index j = run.end();
-      // Beside a jump, only the side that each solution gets right can be compared.
       if (j < finite_ && !(size(best, j) > kJump * size(other, j - 1) &&
-                           size(other, j) > kJump * size(best, j - 1))) {
-        const bool upper = other.errors[j] < best.errors[j];
-        const bool lower = other.errors[j - 1] < best.errors[j - 1];
-        if (upper == lower ||
-            !(size(upper ? other : best, j) > kJump * size(lower ? other : best, j - 1)))
-          continue;
-      }
+                           size(other, j) > kJump * size(best, j - 1)))
+        continue;
       if (worst(other, run) < worst(best, run)) {
         std::copy_n(&other.errors[run.first], run.size, &best.errors[run.first]);
         std::copy_n(&other.system.values[run.first], run.size, &best.system.values[run.first]);
