@@ -2,6 +2,7 @@
 
 #include "linalg/error.hpp"
 #include "linalg/lapack.hpp"
+#include "linalg/sets.hpp"
 
 namespace bt {
 namespace {
@@ -10,12 +11,6 @@ Matrix<Complex> part_of(ConstView<Complex> a, std::span<const Index> rows,
                         std::span<const Index> cols) {
   Matrix<Complex> part(std::ssize(rows), std::ssize(cols));
   for_each_entry(part, [&](Index i, Index j) { part(i, j) = a(rows[i], cols[j]); });
-  return part;
-}
-
-Matrix<Complex> rows_of(ConstView<Complex> a, std::span<const Index> rows) {
-  Matrix<Complex> part(std::ssize(rows), a.cols());
-  for_each_entry(part, [&](Index i, Index j) { part(i, j) = a(rows[i], j); });
   return part;
 }
 
@@ -55,9 +50,10 @@ FirstOrder::FirstOrder(const std::vector<Original>& kdm, ConstView<Complex> b) {
   const Index v = std::ssize(massive);
 
   // [K, b] on the kept unknowns.
+  const std::vector<Index> loads = first_indices(b.cols());
   follow_ = divided(part_of(k, static_, static_),
-                    beside(part_of(k, static_, kept_), rows_of(b, static_)));
-  const Matrix<Complex> rest = beside(part_of(k, kept_, kept_), rows_of(b, kept_));
+                    beside(part_of(k, static_, kept_), part_of(b, static_, loads)));
+  const Matrix<Complex> rest = beside(part_of(k, kept_, kept_), part_of(b, kept_, loads));
   add_product(-1.0, part_of(k, kept_, static_), follow_, rest);
 
   // The accelerations of the massive unknowns, and below them the velocities of the damped ones.

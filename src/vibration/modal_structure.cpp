@@ -86,15 +86,12 @@ Matrix<double> ModalStructure::dampers_in_modes(const Modes& modes,
                                                 ConstView<double> dampers) const {
   const Index n = shapes_.rows();
   Matrix<double> rows = inner(shapes_, dampers);
-  for (Index j = 0; j < n; ++j) {
-    if (j >= modes.rigid && j < heavy_) continue;
-    for (Index a = 0; a < dampers.cols(); ++a) {
-      double terms = 0;
-      for (Index i = 0; i < n; ++i) terms += std::abs(shapes_(i, j) * dampers(i, a));
-      if (std::abs(rows(j, a)) <= (j < heavy_ ? kRigidNoise : error_unit(n)) * terms)
-        rows(j, a) = 0;
-    }
-  }
+  const auto clean = [&](Index first, Index count, double part) {
+    copy(clean_product(adjoint(shapes_.columns(first, count)), dampers, part),
+         rows.block(first, 0, count, rows.cols()));
+  };
+  clean(0, modes.rigid, kRigidNoise);
+  clean(heavy_, n - heavy_, error_unit(n));
   return rows;
 }
 

@@ -3,6 +3,7 @@
 #include "linalg/lapack_pencil.hpp"
 #include "linalg/sketch.hpp"
 #include "linalg/tolerance.hpp"
+#include "vibration/device.hpp"
 #include "vibration/rigid.hpp"
 
 namespace bt {
@@ -24,8 +25,6 @@ constexpr double kNoiseMargin = 10;
 // Far above the lowest mode, A^-1 magnifies rounding by the ratio of the w^2. That is excused up to
 // this.
 constexpr double kMostSpreadNoise = 1e-4;
-// As in the dense modes: a damper that a rigid mode moves by less is not moved at all.
-constexpr double kRigidNoise = 1e-9;
 // No mode is rigid unless this ratio of w^2 follows it, which spares measuring the others.
 constexpr double kLeastGap = 50;
 
@@ -40,11 +39,7 @@ Matrix<double> motion_of(ConstView<double> dampers, ConstView<double> q, ConstVi
                          Index rigid) {
   Matrix<double> motion = inner(y, inner(q, dampers));
   const Matrix<double> shapes = product(q, y.columns(0, dampers.empty() ? 0 : rigid));
-  for_each_entry(motion.top(shapes.cols()), [&](Index j, Index a) {
-    double terms = 0;
-    for (Index i = 0; i < q.rows(); ++i) terms += std::abs(shapes(i, j) * dampers(i, a));
-    if (std::abs(motion(j, a)) <= kRigidNoise * terms) motion(j, a) = 0;
-  });
+  copy(clean_product(adjoint(shapes), dampers, kRigidNoise), motion.top(shapes.cols()));
   return motion;
 }
 
