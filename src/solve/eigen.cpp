@@ -45,6 +45,7 @@ struct Attempt {
   Candidate candidate;
   Verdict verdict;
   bool is_complete = false;
+  double residue_miss = kInfinity;  // finite if nothing but the residues can be in doubt
   std::optional<Eigen> eigen = std::nullopt;
 };
 
@@ -105,7 +106,12 @@ void complete(Job& job, Attempt& attempt) {
     if (!two || judge_vectors(problem, *two, false).wrong > 0) attempt.verdict.add({count, 0});
   }
   eigen.values = picked(candidate.values, *which);
-  if (job.question.ports) attempt.verdict.add(add_residues(job, candidate, *which, eigen.residues));
+  if (job.question.ports) {
+    Residues found = residues_of(job, candidate, *which);
+    if (attempt.verdict.is_certified()) attempt.residue_miss = found.miss;
+    attempt.verdict.add(found.verdict);
+    eigen.residues = std::move(found.values);
+  }
   attempt.eigen = std::move(eigen);
 }
 
@@ -155,7 +161,14 @@ std::optional<Eigen> first_certified(Job& job, std::span<const EigenMethod> plan
       const Verdict verdict = judge_values(job.problem, *candidate);
       Attempt attempt{std::move(*candidate), verdict};
       if (verdict.is_certified()) complete(job, attempt);
-      if (attempt.verdict.is_certified()) return answer(job, attempt, retried);
+      if (attempt.verdict.is_certified()) {
+        // Residues that were in doubt stand, if LAPACK's turn out to be worse.
+        for (Attempt& earlier : reserves) {
+          if (earlier.residue_miss < attempt.residue_miss) std::swap(earlier, attempt);
+        }
+        attempt.verdict = {};
+        return answer(job, attempt, retried);
+      }
       job.has_rough = job.has_rough || attempt.verdict.wrong == 0;
       if (attempt.verdict.wrong == 0 || attempt.candidate.is_lapack)
         reserves.insert(reserves.begin(), std::move(attempt));

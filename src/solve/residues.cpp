@@ -86,14 +86,13 @@ std::vector<double> inverse_norms(const Job& job, std::span<const Complex> shift
 
 }  // namespace
 
-Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const Index> which,
-                     Matrix<Complex>& residues) {
+Residues residues_of(const Job& job, const Candidate& candidate, std::span<const Index> which) {
   const Problem& problem = job.problem;
   const auto [b, c] = job.question.ports.value();
   const Index count = std::ssize(which);
   const Index m = b.cols();
-  residues = Matrix<Complex>(c.rows(), m * count);
-  if (residues.empty()) return {};
+  Matrix<Complex> residues(c.rows(), m * count);
+  if (residues.empty()) return {std::move(residues), 0, {}};
   const std::vector<Complex> poles = picked(candidate.values, which);
   Probed probed{probe_shifts(problem, poles), {}, {}, {}, {}};
   probed.response = Matrix<Complex>(c.rows(), m * std::ssize(probed.shifts));
@@ -106,10 +105,10 @@ Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const
   double least = kInfinity;
   const auto consider = [&](Matrix<Complex> found) {
     if (defective) fill_in_zeros(poles, probed, found);
-    const double miss = residue_miss(problem, poles, found, probed, false);
+    const double own = residue_miss(problem, poles, found, probed, false);
     // Where none passes, the first has errors that cancel at more shifts than these.
-    if (least == kInfinity || miss <= 1)
-      std::tie(least, residues) = std::pair(miss, std::move(found));
+    if (least == kInfinity || own <= 1)
+      std::tie(least, residues) = std::pair(own, std::move(found));
   };
   if (candidate.residues) {
     const Matrix<Complex> found = candidate.residues(b, c);
@@ -123,13 +122,14 @@ Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const
       consider(products(outputs, *weights));
     if (least > 1) consider(products(outputs, by_left_vectors(problem, *found, b)));
   } else {
-    return {count, 0};
+    return {std::move(residues), kInfinity, {count, 0}};
   }
+  const double miss = least;
   if (least > 1 && candidate.is_lapack) {
     if (problem.degree > 1) probed.inverse_norms = inverse_norms(job, probed.shifts);
     least = residue_miss(problem, poles, residues, probed, true);
   }
-  return {0, least <= 1 ? 0 : count};
+  return {std::move(residues), miss, {0, least <= 1 ? 0 : count}};
 }
 
 }  // namespace bt

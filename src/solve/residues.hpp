@@ -5,8 +5,13 @@
 
 namespace bt {
 
-// Writes them for the values of these indices, side by side, and returns the verdict on them.
-Verdict add_residues(const Job& job, const Candidate& candidate, std::span<const Index> which,
-                     Matrix<Complex>& residues);
+struct Residues {
+  Matrix<Complex> values;   // side by side
+  double miss = kInfinity;  // as residue_miss gives it for a method other than LAPACK
+  Verdict verdict;
+};
+
+// For the values of these indices.
+Residues residues_of(const Job& job, const Candidate& candidate, std::span<const Index> which);
 
 }  // namespace bt
