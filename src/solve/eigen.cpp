@@ -55,10 +55,12 @@ std::optional<std::vector<Index>> selection(Job& job, const Candidate& candidate
   if (!chosen) return in_order(job, candidate.values);
   std::vector<Index> which = matches(job.problem, *chosen, candidate.values, job.context);
   if (which.size() == chosen->size()) return which;
-  job.unmatched = std::ssize(which);
-  // The caller's values came from these same roots. Other methods can differ on ill-conditioned
-  // ones.
-  if (job.problem.kind == Kind::kModel && candidate.source == Source::kModes) refuse_chosen(job);
+  const bool again = std::exchange(job.unmatched, std::ssize(which)) >= 0;
+  // The caller's values came from these modes, merged or not, so no other method would find them.
+  const Problem& problem = job.problem;
+  if (problem.kind == Kind::kModel && candidate.source == Source::kModes &&
+      (again || problem.modes(true) == problem.modes(false)))
+    refuse_chosen(job);
   return {};
 }
 
