@@ -342,5 +342,92 @@ TEST(a_shift_at_a_weakly_coupled_eigenvalue_is_singular) {
         1);
 }
 
+// Small integers put a start, or a root, where the bordered matrix is singular to the last bit.
+TEST(exact_cancellation_needs_no_fallback) {
+  for (const Values& x : {Values{1, 1, -2, 1}, Values{1, 1, 2, -2}, Values{1, 1, -1, 1}}) {
+    const Case given{diagonal({0, 1, 2, 4}), column(x), column(Values(4, 1))};
+    for (const double gain : {1, -1, 2}) CHECK(check_eigen(given, given.diagonal(), gain) == 0);
+  }
+}
+
+TEST(dependent_columns_move_one_copy_of_each_pole) {
+  constexpr Index kN = 30;
+  const Case given{
+      diagonal(entries(build(kN, 1, [](Index i, Index) { return i % 2; }))),
+      build(kN, 3, [](Index i, Index j) { return fraction(1, i + 1) * fraction(1, j + 3); }),
+      build(kN, 3, [](Index i, Index j) { return fraction(1, i + 2) * fraction(j + 1, 7); })};
+  const Values found = given.diagonal().eigenvalues(1e6);
+  CHECK(std::ranges::count(found, 0.0) + std::ranges::count(found, 1.0) == kN - 2);
+}
+
+// Poles at 0, 1, 2, ... under a term whose weights alternate in sign.
+Case alternating(Index n) {
+  return {diagonal(entries(ramp(n, [](double i) { return i; }))),
+          ramp(n, [](double i) { return 1 / (i + 1); }),
+          ramp(n, [](double i) { return std::pow(-1.0, i); })};
+}
+
+TEST(guesses_from_a_huge_gain_start_at_the_rim) {
+  Recorded options;
+  alternating(3).diagonal().sweep({1e150, 1}, options);
+  CHECK(options.seen.steps < 300);
+}
+
+TEST(a_response_that_cancels_under_a_huge_gain_keeps_its_digits) {
+  const Case given = alternating(30);
+  const Complex shift = 1.5;
+  Complex open = 0;
+  for (Index i = 0; i < 30; ++i) open += given.x(i, 0) * given.y(i, 0) / (shift - given.a(i, i));
+  for (const double gain : {1e12, 2e12}) {
+    const Dense found =
+        given.diagonal().response(gain, given.x.view(), adjoint(given.y).view(), {shift}).values;
+    CHECK_AT_MOST(std::abs(found(0, 0) * (1.0 - gain * open) / open - 1.0), 1e-11);
+  }
+}
+
+// The roots are far more sensitive than their poles, but their residuals are small.
+TEST(a_level_keeps_its_width_beside_an_exceptional_point) {
+  const Dense d = ramp(30, [](double i) { return i == 0 ? -1 : i == 1 ? 1 : i + 1; });
+  const Dense w = ramp(30, [](double i) { return i < 2 ? 1 : 1e-30; });
+  Recorded options;
+  const Values found =
+      Case{diagonal(entries(d)), w, w}.diagonal().eigenvalues(-(1 + 0x1p-30) * kI, options);
+  CHECK(options.seen.from_matrix == 0);
+  const Complex z = std::ranges::min(found, {}, [](Complex v) { return std::abs(v - 3.0); });
+  CHECK_AT_MOST(std::abs(-z.imag() * std::norm(1.0 + 0.75 * kI) / 1e-60 - 1), 1e-6);
+}
+
+// The eigenvalues are 0 and the square roots of 1 - gain.
+TEST(small_roots_that_the_sum_blurs_are_left_to_lapack) {
+  const Case given{diagonal({-1, 1, 0}), column({0.5, -0.5, 0}), column(Values(3, 1))};
+  Recorded options;
+  const Values found = given.diagonal().eigenvalues(1 - 0x1p-20, options);
+  CHECK(options.seen.from_matrix == 3);
+  CHECK_AT_MOST(match(found, {0, 0x1p-10, -0x1p-10}), 1e-12);
+}
+
+// Two poles a few hundred roundings apart, and a loss at which their roots nearly meet.
+TEST(roots_split_from_a_defective_one_each_have_a_vector) {
+  const Dense w = column(Values(6, 1));
+  for (const double gap : {0x1p-43, 0x1p-44, 0x1p-45}) {
+    const Case given{diagonal({1, 1 + gap, 3, 4, 5, 6}), w, w};
+    const Complex gain = -gap / 2 * kI;
+    Recorded options;
+    const blocktri::Eigen eigen = given.diagonal().eigen(gain, {}, options);
+    CHECK(options.seen.from_matrix == 0);
+    CHECK_AT_MOST(vector_ratio(given.closed(gain), eigen.values, eigen.right, false), kAllowed);
+  }
+}
+
+TEST(a_pole_with_more_copies_than_the_term_has_columns_is_singular) {
+  Random random(32);
+  for (const Index k : {1, 3, 8}) {
+    const Case given = with_factors(poles("equal", 90, random), k, random);
+    CHECK(given.diagonal()
+              .response(1, given.x.view(), adjoint(given.y).view(), {1})
+              .singular.size() == 1);
+  }
+}
+
 }  // namespace
 }  // namespace test
