@@ -265,8 +265,6 @@ bool ModalPoint::is_singular() {
         (reciprocals_[i] == 0.0 || max_part(mode.at(z_)) <= reach * max_part(mode.slope(z_))))
       return true;
   }
-  // More zeros on the diagonal than the term has columns leave a null vector.
-  if (std::ssize(border_) > 2 * k + 1) return true;
   m_.invert();
   // Near an eigenvalue this is the reciprocal of the distance to it.
   Complex nearness = 0;
