@@ -241,5 +241,12 @@ TEST(the_classical_hard_families_agree_with_mpsolve) {
                         1e-5);
 }
 
+TEST(an_ill_conditioned_root_gets_all_its_digits) {
+  const Values exact{1, 2, 3, 4, 5, 6};
+  const blocktri::Roots found = checked_roots(with_roots(exact));
+  CHECK_AT_MOST(match(found.values, exact), 1e-12);
+  CHECK_AT_MOST(std::ranges::max(found.errors), 1e-12);
+}
+
 }  // namespace
 }  // namespace test
