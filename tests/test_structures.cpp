@@ -482,5 +482,99 @@ TEST(a_matrix_polynomial_may_have_a_singular_leading_coefficient) {
   CHECK_REFUSED(blocktri::polyeig(Dense(2, 6).view()), BLOCKTRI_SINGULAR, "every");
 }
 
+// Unit masses on unit springs, with damper columns at these places.
+Structure even_chain(Index n, const std::vector<Index>& at, bool free = false) {
+  std::vector<double> k(n + 1, 1);
+  if (free) k.front() = k.back() = 0;
+  Structure s = springs(k);
+  s.b = unit_columns(n, at);
+  return s;
+}
+
+TEST(a_locked_damper_creeps_without_a_fallback) {
+  Structure s = even_chain(8, {0});
+  s.d = scaled(s.m, 2);
+  for (const double gain : {1e10, 1e14})
+    CHECK(is_passive(checked_modes(s, gain, 16, BLOCKTRI_MODEL_STRUCTURE)));
+}
+
+TEST(a_creep_rate_below_the_rounding_is_no_growth) {
+  const Model model = even_chain(8, {0, 7}).model();
+  for (const double gain : {1e28, 1e29, 1e30, 1e31}) CHECK(is_passive(model.eigenvalues(gain)));
+}
+
+TEST(dampers_that_cancel_each_other_change_no_decay_rate) {
+  const Dense gain = by_rows(3, {1, -1, 0, -1, 1, 0, 0, 0, 1e12});
+  const auto rates = [](const Values& values) {
+    std::vector<double> real(values.size());
+    std::ranges::transform(values, real.begin(), [](Complex z) { return z.real(); });
+    std::ranges::sort(real);
+    return real;
+  };
+  const std::vector<double> found = rates(even_chain(6, {0, 0, 1}).model().eigenvalues(gain));
+  const std::vector<double> alone = rates(even_chain(6, {1}).model().eigenvalues(1e12));
+  for (Index j = 0; j < 12; ++j) CHECK_AT_MOST(std::abs(found[j] / alone[j] - 1), 1e-10);
+}
+
+TEST(a_damper_found_in_d_leaves_massless_unknowns_alone) {
+  Structure s = even_chain(12, {});
+  for (Index i = 0; i < 12; ++i) s.m(i, i) = i % 3 == 1 ? 0 : 1 + fraction(1, i + 1);
+  s.k = scaled(s.k, 1.0 / 3);
+  const Dense link = minus(unit_columns(12, {0}), unit_columns(12, {3}));
+  for (const double viscosity : {1e-3, 1.0}) {
+    s.d = plus(plus(scaled(s.m, 0.3), s.k, 0.7), outer(link, link), viscosity);
+    checked_modes(s, 0, 20, BLOCKTRI_MODEL_STRUCTURE);
+  }
+}
+
+// A device on two unknowns: a mass matrix, and a dashpot and a spring between them.
+blocktri::Device linked(const Dense& mass, double viscosity, double stiffness) {
+  const Dense link = by_rows(2, {1, -1, -1, 1});
+  return {mass.view(), scaled(link, viscosity).view(), scaled(link, stiffness).view()};
+}
+
+TEST(a_heavy_inerter_on_a_stiff_link_needs_no_fallback) {
+  Recorded options;
+  even_chain(2, {0, 1}, true)
+      .model()
+      .eigenvalues(linked(by_rows(2, {1e12, -1e12, -1e12, 1e12}), 1, 1e12), options);
+  CHECK(options.seen.fallbacks == 0);
+}
+
+// The product of the eigenvalues is det K / det M. Beside the link, the chain's springs have four
+// digits.
+TEST(a_heavy_mass_on_a_stiff_link_keeps_the_slow_mode) {
+  Complex product = 1;
+  for (const Complex z :
+       even_chain(5, {0}).model().eigenvalues(linked(diagonal({0, 1e6}), 1e-8, 1e12)))
+    product *= z;
+  CHECK_AT_MOST(std::abs(product / 6e6 - 1.0), 1e-3);
+}
+
+TEST(a_tiny_mass_on_a_free_body_adds_no_zeros) {
+  const Values found =
+      even_chain(5, {0}, true).model().eigenvalues(linked(diagonal({0, 1e-12}), 1e8, 1));
+  CHECK(std::ranges::count(found, 0.0) == 2);
+}
+
+// Its eigenvalue is zero to rounding, and its vector has no part in the rigid mode.
+TEST(a_spring_of_almost_no_stiffness_keeps_its_vector) {
+  const Structure s{identity(3), diagonal({0, 1, 1}), diagonal({0, 1e-300, 1}), Dense(3, 0)};
+  const blocktri::Eigen eigen =
+      s.model().eigen(0.0, {.right = true}, Recorded(BLOCKTRI_METHOD_LAPACK));
+  for (Index j = 0; j < 6; ++j) {
+    const Dense x = part(eigen.right, 0, j, 3, 1);
+    CHECK_AT_MOST(std::abs(norm(x) - 1), 1e-14);
+    CHECK_AT_MOST(norm(times(s.at(eigen.values[j], 0), x)),
+                  kAllowed * unit(3) * s.norm_at(eigen.values[j], 0));
+  }
+}
+
+// The last block of the pencil's vector [x; z x] is zero there.
+TEST(a_zero_eigenvalue_of_a_matrix_polynomial_has_a_vector) {
+  const Structure s{identity(2), diagonal({1, 3}), by_rows(2, {0, 1, 0, 1}), Dense(2, 0)};
+  checked_modes(s, 0, 4, BLOCKTRI_MODEL_DIRECT);
+}
+
 }  // namespace
 }  // namespace test
