@@ -160,5 +160,73 @@ TEST(bad_entries_are_named) {
   CHECK_REFUSED(chain.model(), BLOCKTRI_SINGULAR, "no equation");
 }
 
+Chain free_chain() {
+  Chain chain;
+  chain.k.add(0, 0, -1);
+  chain.k.add(kOrder - 1, kOrder - 1, -1);
+  return chain;
+}
+
+TEST(a_damper_within_a_free_body_leaves_both_zeros) {
+  Chain chain = free_chain();
+  chain.b(0, 0) = -1;
+  const Model model = chain.model();
+  for (const double gain : {1.0, 1e6}) CHECK(std::ranges::count(model.eigenvalues(gain), 0.0) == 2);
+}
+
+// K itself can be factored, since its rounding holds the body.
+TEST(a_free_body_has_no_static_response) {
+  Chain chain = free_chain();
+  chain.k.add(0, 0, 1e-12);
+  Options options;
+  options.rigid_modes = 1;
+  const Dense end = build(kOrder, 1, [](Index i, Index) { return i == 0 ? 1 : 0; });
+  CHECK(chain.model(options).response(1, end.view(), adjoint(end).view(), {0}).singular.size() ==
+        1);
+}
+
+// Unit masses, with a damper at one of them.
+Model with_stiffness(const SparseMatrix& k, Index n, Index count, double ratio,
+                     const Options& options = {}) {
+  SparseMatrix m(n);
+  for (Index i = 0; i < n; ++i) m.add(i, i, 1);
+  Real b(n, 1);
+  b(40, 0) = 1;
+  return blocktri::model_sparse(m, SparseMatrix(), k, b.view(), count, ratio, options);
+}
+
+TEST(a_damping_ratio_converges_before_the_basis_is_full) {
+  constexpr Index kN = 400;
+  SparseMatrix k(kN, true);
+  for (Index i = 0; i < kN; ++i) {
+    k.add(i, i, 2);
+    if (i > 0) k.add(i, i - 1, -1);
+  }
+  Recorded options;
+  with_stiffness(k, kN, 3, 0.3).eigenvalues(1, options);
+  CHECK(options.seen.untrusted == 0);
+}
+
+// The Lanczos steps for the lowest modes, where the first has so many copies.
+Index steps_for_copies(Index copies, Index count) {
+  constexpr Index kN = 300;
+  SparseMatrix k(kN);
+  for (Index i = 0; i < kN; ++i) k.add(i, i, i < copies ? 1 : fraction(100 * (i - copies + 1), 1));
+  Index steps = 0;
+  Options options;
+  options.progress = [](void* data, const char* stage, double) {
+    if (std::string(stage) == "basis") ++*static_cast<Index*>(data);
+    return 0;
+  };
+  options.progress_data = &steps;
+  const Values found = with_stiffness(k, kN, count, 0, options).eigenvalues(0, options);
+  for (Index j = 0; j < 2 * count; ++j) CHECK_AT_MOST(std::abs(std::abs(found[j]) - 1), 1e-11);
+  return steps;
+}
+
+TEST(missing_copies_of_a_mode_get_fresh_columns) { CHECK(steps_for_copies(30, 10) < 30); }
+
+TEST(copies_far_beyond_those_wanted_are_not_sought) { CHECK(steps_for_copies(150, 2) < 20); }
+
 }  // namespace
 }  // namespace test
