@@ -14,6 +14,16 @@ constexpr double kMostRoundings = 64;
 // Columns that are compared at a time.
 constexpr Index kPanel = 16;
 
+// A square array that holds A by columns or by rows.
+template <class S>
+struct Entries {
+  ConstView<S> array;
+  bool by_rows;
+
+  Index order() const { return array.rows(); }
+  S operator()(Index i, Index j) const { return by_rows ? array(j, i) : array(i, j); }
+};
+
 // Rows and columns, with no index in common, that cross in a block of the term's full rank.
 struct Cross {
   std::vector<Index> rows;
@@ -23,9 +33,9 @@ struct Cross {
 // By elimination with complete pivoting on evenly spread indices, all 4 i + phase and 4 i + phase
 // + 1.
 template <class S>
-std::optional<Cross> find_cross(ConstView<S> a, Index most, Index phase) {
-  const Index size = std::min(most + kSpare, a.rows() / 4);
-  const auto row_of = [&](Index i) { return a.rows() / 4 * i / size * 4 + phase; };
+std::optional<Cross> find_cross(Entries<S> a, Index most, Index phase) {
+  const Index size = std::min(most + kSpare, a.order() / 4);
+  const auto row_of = [&](Index i) { return a.order() / 4 * i / size * 4 + phase; };
   const Matrix<S> sample(size, size);
   for_each_entry(sample, [&](Index i, Index j) { sample(i, j) = a(row_of(i), row_of(j) + 1); });
   normalize(sample);
@@ -47,9 +57,9 @@ std::optional<Cross> find_cross(ConstView<S> a, Index most, Index phase) {
 }
 
 template <class S>
-Matrix<S> part_of(ConstView<S> a, const std::vector<Index>& rows, const std::vector<Index>& cols) {
-  Matrix<S> part(rows.empty() ? a.rows() : std::ssize(rows),
-                 cols.empty() ? a.cols() : std::ssize(cols));
+Matrix<S> part_of(Entries<S> a, const std::vector<Index>& rows, const std::vector<Index>& cols) {
+  Matrix<S> part(rows.empty() ? a.order() : std::ssize(rows),
+                 cols.empty() ? a.order() : std::ssize(cols));
   for_each_entry(part, [&](Index i, Index j) {
     part(i, j) = a(rows.empty() ? i : rows[i], cols.empty() ? j : cols[j]);
   });
@@ -59,7 +69,7 @@ Matrix<S> part_of(ConstView<S> a, const std::vector<Index>& rows, const std::vec
 // The term is A(:, C) A(R, C)^-1 A(R, :), but for the diagonal entries of A that this would read. A
 // second cross, apart from the first, supplies those.
 template <class S>
-std::optional<std::pair<Matrix<S>, Matrix<S>>> term_from(ConstView<S> a, const Cross& first,
+std::optional<std::pair<Matrix<S>, Matrix<S>>> term_from(Entries<S> a, const Cross& first,
                                                          const Cross& second) {
   const Matrix<S> columns = part_of(a, {}, first.cols);
   const Matrix<S> rows = part_of(a, first.rows, {});
@@ -78,41 +88,49 @@ std::optional<std::pair<Matrix<S>, Matrix<S>>> term_from(ConstView<S> a, const C
   return std::pair(std::move(*x), adjoint(rows));
 }
 
-// The diagonal that is left of a - x y^H, if nothing else is.
+// Whether a - x y^H is diagonal.
 template <class S>
-std::optional<std::vector<Complex>> diagonal_left(ConstView<S> a, ConstView<S> x, ConstView<S> y) {
+bool leaves_diagonal(ConstView<S> a, ConstView<S> x, ConstView<S> y) {
   const Index n = a.rows();
   const auto size_of = [](ConstView<S> factor, Index i) {
     return largest_part(factor.block(i, 0, 1, factor.cols()));
   };
   std::vector<double> sizes(n);
   for (Index i = 0; i < n; ++i) sizes[i] = kMostRoundings * root(x.cols()) * kEps * size_of(x, i);
-  std::vector<Complex> d(n);
   for (Index first = 0; first < n; first += kPanel) {
     const Matrix<S> rest(a.columns(first, std::min(kPanel, n - first)));
     add_product(-1.0, Op::kPlain, x, Op::kAdjoint, y.block(first, 0, rest.cols(), y.cols()), rest);
     for (Index j = 0; j < rest.cols(); ++j) {
-      d[first + j] = std::exchange(rest(first + j, j), 0);
+      rest(first + j, j) = 0;
       const double size = size_of(y, first + j);
       for (Index i = 0; i < n; ++i) {
-        if (!(max_part(rest(i, j)) <= sizes[i] * size)) return {};
+        if (!(max_part(rest(i, j)) <= sizes[i] * size)) return false;
       }
     }
   }
-  return d;
+  return true;
 }
 
 template <class S>
-std::optional<DiagonalSum> from_dense(ConstView<S> a, Index most) {
+std::optional<DiagonalSum> from_dense(Entries<S> a, Index most) {
   const std::optional<Cross> first = find_cross(a, most, 0);
   if (!first || first->rows.empty()) return {};
   const std::optional<Cross> second = find_cross(a, most, 2);
   if (!second || second->rows.size() != first->rows.size()) return {};
   const auto term = term_from(a, *first, *second);
   if (!term) return {};
-  std::optional<std::vector<Complex>> d = diagonal_left<S>(a, term->first, term->second);
-  if (!d) return {};
-  return DiagonalSum{std::move(*d), Matrix<Complex>(term->first), Matrix<Complex>(term->second)};
+  const auto& [x, y] = *term;
+  const auto conjugated = [](Matrix<S> b) {
+    for_each_entry(b, [&](Index i, Index j) { b(i, j) = conj(b(i, j)); });
+    return b;
+  };
+  if (!(a.by_rows ? leaves_diagonal<S>(a.array, conjugated(y), conjugated(x))
+                  : leaves_diagonal<S>(a.array, x, y)))
+    return {};
+  DiagonalSum sum{std::vector<Complex>(a.order()), Matrix<Complex>(x), Matrix<Complex>(y)};
+  for (Index i = 0; i < a.order(); ++i) sum.d[i] = a(i, i);
+  for_each_entry(sum.x, [&](Index i, Index l) { sum.d[i] -= sum.x(i, l) * conj(sum.y(i, l)); });
+  return sum;
 }
 
 // Takes out the row or the column with the most entries off the diagonal, until none is left.
@@ -153,11 +171,12 @@ std::optional<DiagonalSum> from_sparse(const Original& a, Index most) {
 
 }  // namespace
 
-std::optional<DiagonalSum> find_diagonal(const Original& a, Index most) {
+std::optional<DiagonalSum> find_diagonal(const Original& a, Index most, bool by_rows) {
   if (most == 0 || !a.x().empty() || a.exponent() != 0) return {};
   if (a.is_sparse()) return from_sparse(a, most);
-  return a.dense_part<double>().empty() ? from_dense(a.dense_part<Complex>(), most)
-                                        : from_dense(a.dense_part<double>(), most);
+  return a.dense_part<double>().empty()
+             ? from_dense<Complex>({a.dense_part<Complex>(), by_rows}, most)
+             : from_dense<double>({a.dense_part<double>(), by_rows}, most);
 }
 
 }  // namespace bt

@@ -16,6 +16,7 @@ struct DiagonalSum {
 
 // With a rank of at most `most`. A dense matrix takes O(n^2 k), and O(1) if it is far from that
 // form. In a sparse one, such as an arrow, a few rows and columns must hold all but the diagonal.
-std::optional<DiagonalSum> find_diagonal(const Original& a, Index most);
+// With `by_rows`, it is that of the transpose of a dense a.
+std::optional<DiagonalSum> find_diagonal(const Original& a, Index most, bool by_rows = false);
 
 }  // namespace bt

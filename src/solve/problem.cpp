@@ -85,13 +85,25 @@ Problem Problem::of_matrix(ConstView<S> a, const Scaling& scaling, const Context
 
 template <class S>
 Problem Problem::of_rows(ConstView<S> rows, const Scaling& scaling, const Context& context) {
-  if (Original a(rows, Original::Hold::kRefer); a.is_sparse()) {
+  Original a(rows, Original::Hold::kRefer);
+  if (a.is_sparse()) {
     a.transpose();
     return {std::move(a), scaling, context};
   }
-  const auto columns = std::make_shared<const Matrix<S>>(transposed(rows, context));
-  Problem problem = of_matrix<S>(*columns, scaling, context);
-  problem.formed_ = columns;
+  std::optional<DiagonalSum> sum = find_diagonal(a, rank_worth_completing(a.order()), true);
+  // The traces and the grading are the same for the transpose.
+  Problem problem(std::move(a), scaling, context);
+  if (sum) {
+    problem.grading();
+    problem.found_pattern_ = std::make_shared<const Pattern>(Pattern{.diagonal = std::move(sum)});
+    problem.pattern_ = problem.found_pattern_.get();
+  }
+  problem.entries_ = {};
+  problem.coefficients_.reset();
+  problem.make_coefficients = [rows, &context, columns = std::make_shared<Matrix<S>>()] {
+    *columns = transposed(rows, context);
+    return std::vector{Original(ConstView<S>(*columns), Original::Hold::kRefer)};
+  };
   return problem;
 }
 

@@ -49,7 +49,8 @@ class Problem {
   // It refers to a.
   template <class S>
   static Problem of_matrix(ConstView<S> a, const Scaling& scaling, const Context& context = {});
-  // For an array that holds A row by row. A sparse A is not copied until a method needs that.
+  // For an array that holds A row by row. It refers to that and to the context, and makes a copy by
+  // columns only for a method that needs one.
   template <class S>
   static Problem of_rows(ConstView<S> rows, const Scaling& scaling, const Context& context);
   // It refers to both. With `reduced`, T stands for A.
