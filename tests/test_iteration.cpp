@@ -74,7 +74,7 @@ bool finds(const Values& roots, double noise, const Values& start, double within
   std::vector<bt::Point> points;
   for (const Complex z : start) points.push_back({z});
   bt::Aberth iteration(std::move(points), context);
-  const bool done = iteration.find_all(equation, {.most_iterations = 40, .most_corrections = 40});
+  const bool done = iteration.find_all(equation, {.most_iterations = 60, .most_corrections = 60});
   Values found;
   for (const bt::Point& z : iteration.points()) found.push_back(z.value());
   return done && match(found, roots) <= within;
@@ -82,6 +82,10 @@ bool finds(const Values& roots, double noise, const Values& start, double within
 
 TEST(an_iteration_ends_at_the_noise_of_an_ill_conditioned_root) {
   CHECK(finds({0.5, -0.5, 0.25 * kI}, 1e-6, {0.4, -0.6, 0.3 * kI}, 1e-5));
+}
+
+TEST(a_double_root_keeps_its_digits_when_one_copy_arrives_late) {
+  CHECK(finds({0.5, 0.5, -0.5}, 0, {0.5 + 1e-9, 0.9 * kI, -0.5}, 1e-14));
 }
 
 TEST(real_starts_reach_complex_roots) {

@@ -209,11 +209,23 @@ double Aberth::radius(Index i) const {
 // none is found twice. Where they meet, p' / p - sum 1 / (z - z_j) is probed just outside: it is k
 // / (z - z_i) if the neighbourhood has k more roots than approximations.
 //
-// Returns whether the counts agree. Surplus approximations are moved out and put into `released`.
+// Returns whether the counts agree. Approximations that must go on are put into `released`, and
+// surplus ones are moved out first.
 bool Aberth::count(Equation& equation, std::vector<Index>& released) {
   constexpr auto kRadii = static_cast<Index>(kProbeRadii.size());
   std::vector<Index> all = everything();
   const std::vector<Crowd> around = crowds_at_own(all, false);
+  for (Index a = 0; a < std::ssize(all); ++a) {
+    State& state = states_[all[a]];
+    // Its last step assumed a simple root, but a twin has arrived since.
+    const double rounding = state.noise + kEps * max_part(z_[all[a]].offset);
+    if (state.error < state.size && state.size > rounding &&
+        state.error * around[a].nearness > rounding * state.nearness) {
+      state = {};
+      released.push_back(all[a]);
+    }
+  }
+  if (!released.empty()) return false;
   std::vector<std::pair<Index, double>> doubtful;
   std::vector<Point> probes;
   for (Index a = 0; a < std::ssize(all); ++a) {
