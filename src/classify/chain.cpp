@@ -10,7 +10,7 @@ void ChainSum::cut(Index place) {
   const double link = std::exchange(off[place], 0);
   if (link == 0) return;
   const Matrix<Complex> ends(x.rows(), 1);
-  for (const Index end : {place, place + 1}) {
+  for (const Index end : {place, (place + 1) % x.rows()}) {
     diagonal[end] -= link;
     ends(order[end], 0) = 1;
   }
@@ -43,17 +43,27 @@ std::optional<ChainSum> find_chain(const Original& a, Index most) {
       lower.emplace(std::minmax(i, j), value.real());
     }
   });
-  Original h(n, true, 0);
+  // A ring is ordered without one of its links.
+  const auto is_link = [](const auto& entry) { return entry.first.first != entry.first.second; };
+  bool closed = std::ranges::count_if(lower, is_link) == n;
+  Original links(n, true, 0);
   for (const auto& [at, value] : lower) {
-    h.add(at.first, at.second, value);
-    if (at.first != at.second) h.add(at.second, at.first, value);
+    if (at.first == at.second || std::exchange(closed, false)) continue;
+    links.add(at.first, at.second, 1);
+    links.add(at.second, at.first, 1);
   }
-  Ordering ordering = for_elimination(h);
-  if (ordering.lower > 1) return {};
+  const Ordering ordering = for_elimination(links);
 
+  ChainSum sum{ordering.order, std::vector<double>(n), std::vector<double>(n), {}, {}};
   std::map<std::pair<Index, Index>, Complex> rest;
   a.for_each_of_s([&](Index i, Index j, Complex value) { rest[{i, j}] += value; });
-  h.for_each_of_s([&](Index i, Index j, Complex value) { rest[{i, j}] -= value; });
+  for (const auto& [at, value] : lower) {
+    const auto [first, last] = std::minmax(ordering.place[at.first], ordering.place[at.second]);
+    if (last - first > 1 && last - first < n - 1) return {};
+    (first == last ? sum.diagonal : sum.off)[last - first > 1 ? last : first] = value;
+    rest[at] -= value;
+    if (first != last) rest[{at.second, at.first}] -= value;
+  }
   std::erase_if(rest, [](const auto& entry) { return entry.second == 0.0; });
   // Each entry of the rest goes with its column if only that is full, and else with its row.
   const auto line_of = [&](Index i, Index j) { return is_full(n + j) && !is_full(i) ? n + j : i; };
@@ -64,17 +74,13 @@ std::optional<ChainSum> find_chain(const Original& a, Index most) {
   }
   const Index rank = std::ssize(lines);
   if (rank == 0) return {};
-  ChainSum sum{{}, std::vector<double>(n), std::vector<double>(n), {n, rank}, {n, rank}};
+  sum.x = sum.y = Matrix<Complex>(n, rank);
   for (const auto& [at, value] : rest) {
     const Index line = line_of(at.first, at.second);
     sum.x(at.first, lines[line]) = line < n ? 1 : value;
     sum.y(at.second, lines[line]) = line < n ? conj(value) : 1;
   }
-  h.for_each_of_s([&](Index i, Index j, Complex value) {
-    (i == j ? sum.diagonal : sum.off)[std::min(ordering.place[i], ordering.place[j])] =
-        value.real();
-  });
-  sum.order = std::move(ordering.order);
+  sum.cut(n - 1);
   return sum;
 }
 

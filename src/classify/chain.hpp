@@ -1,4 +1,4 @@
-// A real symmetric chain with a few full rows or columns, as a rod under feedback has.
+// A real symmetric chain or ring with a few full rows or columns, as a rod under feedback has.
 #pragma once
 
 #include <optional>
@@ -15,11 +15,11 @@ struct ChainSum {
   Matrix<Complex> x;
   Matrix<Complex> y;
 
-  // Moves the link from this place to the next into the term.
+  // Moves the link from this place to the next, or from the last to the first, into the term.
   void cut(Index place);
 };
 
-// For a sparse A, with a rank of at most `most`.
+// For a sparse A, with at most `most` such rows and columns.
 std::optional<ChainSum> find_chain(const Original& a, Index most);
 
 }  // namespace bt

@@ -67,9 +67,13 @@ def test_equal_leads_are_no_pair_of_lines(rng):
     assert (report.matrix_class, report.rank) == ("line", 45)
 
 
-def test_long_rod_is_solved_in_pieces(rng, calls):
+@pytest.mark.parametrize("ring", [False, True])
+def test_long_rod_is_solved_in_pieces(rng, calls, ring):
     n = 750
-    a = shuffled(rng, rod(rng, n))
+    a = rod(rng, n)
+    if ring:
+        a += n**2 * (path(n, ring) - path(n)) + np.diag(rng.uniform(-(n**2), 0, n))
+    a = shuffled(rng, a)
     w, v = blocktri.eig(a)
     assert_same_set(w, np.linalg.eigvals(a), 1e-13 * abs(w).max())
     assert np.linalg.norm(a @ v - v * w, axis=0).max() < 1e-14 * np.linalg.norm(a)
