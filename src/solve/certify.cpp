@@ -56,6 +56,10 @@ bool meets_traces(const Problem& problem, const Candidate& candidate) {
          std::abs(squares) <= 2 * change * std::max(a.parts, spread * largest);
 }
 
+double least_singular_value(ConstView<Complex> x) {
+  return x.cols() > x.rows() ? 0 : std::max(svd<Complex>(x).sigma.back(), kEps);
+}
+
 // Calls visit(vectors) for each side of each cluster whose vectors should be independent.
 template <class Visit>
 void for_each_cluster(const Problem& problem, const Eigensystem& found, Visit visit) {
@@ -140,9 +144,8 @@ bool is_orthonormal(double part, ConstView<Complex> vectors) {
 
 double independence(const Problem& problem, const Eigensystem& found) {
   double least = 1;
-  for_each_cluster(problem, found, [&](ConstView<Complex> x) {
-    least = std::min(least, x.cols() > x.rows() ? 0 : svd<Complex>(x).sigma.back());
-  });
+  for_each_cluster(problem, found,
+                   [&](ConstView<Complex> x) { least = std::min(least, least_singular_value(x)); });
   return least;
 }
 
@@ -159,8 +162,9 @@ Verdict judge_vectors(const Problem& problem, const Eigensystem& found, bool is_
   if (is_lapack) return {0, !found.mended || pair_off(found, kMendedPairedWithin) ? 0 : count};
   const double least = kLeastIndependence * lapack_independence;
   for_each_cluster(problem, found, [&](ConstView<Complex> x) {
-    // A Gram matrix shows no singular value below the root of eps.
-    if (abs2(least) > kEps && !are_independent(x, least)) verdict.rough += x.cols();
+    // A Gram matrix is faster, but shows no singular value below the root of eps.
+    if (abs2(least) > kEps ? !are_independent(x, least) : least_singular_value(x) < least)
+      verdict.rough += x.cols();
   });
   if (!found.left.empty() && !found.right.empty()) verdict.rough = divide_up(verdict.rough, 2);
   if (problem.degree == 1 && !pair_off(found, kPairedWithin)) verdict.rough = count;

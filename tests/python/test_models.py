@@ -1,5 +1,7 @@
 """Models and structures, beside NumPy and python-control."""
 
+import warnings
+
 import blocktri
 import numpy as np
 import pytest
@@ -64,3 +66,15 @@ def test_an_unsymmetric_structure_in_c_order(rng):
     m, d, k = rng.standard_normal((3, 9, 9))
     s, q, _, _ = blocktri.Structure(m, d, k).eig()
     assert_close(m @ q * s**2 + d @ q * s, -k @ q)
+
+
+def test_chosen_vectors_of_a_partly_defective_level_span_it_or_warn():
+    """Feedback between two sites of a torus turns two of the 18 modes at zero into a Jordan pair."""
+    ring = np.roll(np.eye(10), 1, 0) + np.roll(np.eye(10), -1, 0)
+    h, sites = np.kron(ring, np.eye(10)) + np.kron(np.eye(10), ring), np.eye(100)
+    model, outcome = blocktri.Model(h, sites[0], sites[25]), {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = model.eig(0.7, model.eigvals(0.7), outcome=outcome)
+    span = np.linalg.matrix_rank(found.right[:, abs(found.values) < 1e-4], 1e-6)
+    assert span >= 17 or outcome["untrusted"] > 0
