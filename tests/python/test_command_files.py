@@ -184,3 +184,19 @@ def test_version_7_3_has_objects_among_its_numbers():
     assert answer("eig", "a.mat:empty")["n"] == 0
     assert "an object" in refusal("eig", "a.mat:table")
     assert "an object" in refusal("eig", "a.mat:f")
+
+
+@pytest.mark.parametrize("cell", ["", "#####"])
+def test_a_lost_cell_of_a_column_gets_a_warning(cell):
+    Path("c.csv").write_text(f"2\n{cell}\n-3\n1\n")
+    assert "c.csv:2: warning" in command("roots", "c.csv").stderr
+    Path("c.csv").write_text("2\n\n-3\n\n1\n")
+    assert "warning" not in command("roots", "c.csv").stderr
+
+
+@pytest.mark.parametrize("header", [",b,a", "state,b,a"])
+def test_columns_in_another_order_than_the_rows_are_refused(header):
+    Path("a.csv").write_text(f"{header}\na,1,2\nb,3,4\n")
+    assert "another order" in refusal("eig", "a.csv")
+    Path("a.csv").write_text(f"{header}\nb,1,2\na,3,4\n")
+    assert_reads("a.csv", np.array([[1, 2], [3, 4]]))

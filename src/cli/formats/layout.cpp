@@ -363,6 +363,7 @@ Layout layout_of(std::string_view text, const ReadOptions& options, Notes& notes
       if (layout.headings.size() == kMostTitles) refuse_without_rows(layout, options.decimal);
       layout.headings.push_back(lines);
     }
+    layout.header = lines;
     notes.push_back(
         fmt::format("{}: note: skipped the heading {}", lines.number(), excerpt(lines.line())));
   }

@@ -9,8 +9,9 @@
 namespace cli {
 
 struct Layout {
-  Lines rows;                   // at the first row of numbers
-  std::vector<Lines> headings;  // at each line that was skipped
+  Lines rows;                                  // at the first row of numbers
+  std::vector<Lines> headings;                 // at each line that was skipped
+  std::optional<Lines> header = std::nullopt;  // the last of those, or the one that heads an index
   char separator = ' ';
   bool labelled = false;  // the first cell of each row is no entry
   bool indexed = false;   // a header says so, and the labels may then be numbers

@@ -152,9 +152,10 @@ Number NumberReader::read(std::string_view cell, Index line) {
     throw BadFile(
         line,
         excerpt(cell) + " is not a number" +
-            (cell.find_first_not_of('*') == kNone ? ": it overflowed its Fortran field"
-             : std::ranges::count(cell, '.') > 1  ? ": if it is several, put blanks between them"
-                                                  : ""));
+            (cell == "*" ? ": if it scales the table, save the numbers and not their display"
+             : cell.find_first_not_of('*') == kNone ? ": it overflowed its Fortran field"
+             : std::ranges::count(cell, '.') > 1    ? ": if it is several, put blanks between them"
+                                                    : ""));
   }
   if (!std::isfinite(number->value.real()) || !std::isfinite(number->value.imag())) {
     throw BadFile(line, excerpt(cell) + " is not finite in double precision");

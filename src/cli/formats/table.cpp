@@ -75,6 +75,30 @@ void refuse_strays(const std::vector<std::string_view>& labels, Index first_line
                     " is unlike the other labels: begin it with #, or rename it");
 }
 
+// A square table whose columns have the labels of its rows must have them in the same order.
+void refuse_other_order(const Layout& layout, const std::vector<std::string_view>& labels) {
+  if (!layout.header) return;
+  std::vector<std::string_view> names;
+  split_cells(layout.header->line(), layout.separator, names);
+  if (names.size() < labels.size()) return;
+  const auto columns = std::span(names).last(labels.size());
+  if (std::ranges::is_permutation(columns, labels) && !std::ranges::equal(columns, labels))
+    throw BadFile(layout.header->number(),
+                  "the columns have the labels of the rows, in another order: sort both alike");
+}
+
+// A spreadsheet saves an empty cell of a single column as a blank line, and a narrow one as #####.
+// Returns the first line between the rows, unless all of them are spaced out.
+Index gap_in(Lines lines) {
+  Index gap = 0;
+  bool adjacent = false;
+  for (Index last = lines.number(); lines.next_data(); last = lines.number()) {
+    if (lines.number() == last + 1) adjacent = true;
+    if (lines.number() > last + 1 && gap == 0) gap = last + 1;
+  }
+  return adjacent ? gap : 0;
+}
+
 Table read_rows(const Layout& layout, const ReadOptions& options, Notes& notes) {
   Table table;
   NumberReader reader(options.decimal);
@@ -106,8 +130,10 @@ Table read_rows(const Layout& layout, const ReadOptions& options, Notes& notes) 
     const Index before = std::ssize(table.values);
     for (const std::string_view& cell : cells) {
       if (cell.empty()) {
-        throw BadFile(line,
-                      fmt::format("cell {} is empty: write 0 for a zero", &cell - all.data() + 1));
+        const bool corner = table.rows == 0 && &cell == all.data();
+        throw BadFile(
+            line, fmt::format("cell {} is empty: write 0 for a zero{}", &cell - all.data() + 1,
+                              corner ? ", or if this is a header, save without the labels" : ""));
       }
       table.is_complex |= reader.append(
           cell, line, longest_row - (std::ssize(table.values) - before), table.values);
@@ -119,7 +145,11 @@ Table read_rows(const Layout& layout, const ReadOptions& options, Notes& notes) 
   } while (lines.next_data());
   reader.finish();
   if (table.cols == 0) throw BadFile(table.last_line, "the file holds no numbers");
+  if (const Index gap = table.cols == 1 && !layout.labelled ? gap_in(layout.rows) : 0; gap > 0)
+    notes.push_back(
+        fmt::format("{}: warning: skipped this line; if it is an entry, write its number", gap));
   if (layout.labelled) {
+    if (table.rows == table.cols) refuse_other_order(layout, labels);
     if (layout.separator == ' ' && table.cols == 1)
       refuse_strays(labels, layout.rows.number(), table.last_line);
     notes.push_back(
