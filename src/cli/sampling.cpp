@@ -22,7 +22,7 @@ constexpr Index kMostPoles = 4000;
 constexpr double kFastTurn = kPi / 3;
 constexpr int kHalvings = 8;
 
-// The least ratio of the ends of a discrete-time model's range.
+// The least ratio of the ends of a Bode plot's range, in which both asymptotes of a lag show.
 constexpr double kLeastSpan = 100;
 
 // A curve of the complex plane, by a real parameter.
@@ -245,6 +245,9 @@ Sampled sample(Job& job, const Solver& solver, const Ports& ports, bool hz,
     if (!args.from) axis.low = beyond_features(magnitudes, axis.low, false, noise, least);
     if (!args.to && system.sample_time == 0)
       axis.high = beyond_features(magnitudes, axis.high, true, noise, least);
+    const double more = std::sqrt(std::max(kLeastSpan * axis.low / axis.high, 1.0));
+    axis.low /= more;
+    axis.high *= more;
   }
   axis.low = args.from.value_or(range.empty() ? axis.low : range[0]);
   axis.high = args.to.value_or(range.empty() ? axis.high : range[1]);

@@ -101,21 +101,40 @@ std::vector<double> box_below(double top, const std::vector<Point>& points) {
   return {left - margin, right + margin, -kMargin * top, (1 + kMargin) * top};
 }
 
+// Where the loop through D is singular a branch passes through infinity. Beyond this modulus it is
+// on that way, and leaves the picture.
+double far_from(const std::vector<std::vector<Complex>>& branches) {
+  constexpr double kBeyondEnds = 10;
+  double largest = 0;
+  for (const std::vector<Complex>& branch : branches)
+    largest = std::max({largest, std::abs(branch.front()), std::abs(branch.back())});
+  return largest > 0 ? kBeyondEnds * largest : HUGE_VAL;
+}
+
 std::string draw(Job& job, const Family& family, const std::vector<double>& factors,
                  const std::vector<std::vector<Complex>>& branches, const Matrix<Complex>& w,
                  bool is_structure, const std::string& stability) {
   const double top = is_structure && job.args.box.empty() ? top_of_lowest(branches) : 0;
   const std::string subtitle =
       top > 0 ? fmt::format("the lowest {} modes, in rad/s; --box shows others", kModesInView)
-              : fmt::format("{} branches", branches.size());
+              : fmt::format("{} branch{}", branches.size(), branches.size() == 1 ? "" : "es");
+  const auto is_far = [far = far_from(branches)](Point s) { return std::abs(s) > far; };
   Curves curves = refined(family, factors, w, [&](std::vector<Point> points) {
+    std::erase_if(points, is_far);
     if (family.is_discrete) points.insert(points.end(), {{-1, -1}, {1, 1}});
     return plane_axes(points, top > 0 ? box_below(top, points) : job.args.box);
   });
   if (!curves.is_smooth)
     job.result.notes.emplace_back(
         "some curves in the plot are coarse: give more --points, or a --box");
-  Locus locus{std::move(curves.lines), {}, {}, factors.front(), factors.back(), family.is_discrete};
+  Locus locus{{}, {}, {}, factors.front(), factors.back(), family.is_discrete};
+  for (const std::vector<Point>& line : curves.lines) {
+    for (std::size_t k = 0; k < line.size(); ++k) {
+      if (k == 0 || (is_far(line[k - 1]) && is_far(line[k]) && (line[k - 1] / line[k]).real() < 0))
+        locus.lines.emplace_back();
+      locus.lines.back().push_back(line[k]);
+    }
+  }
   for (const std::vector<Complex>& branch : branches) {
     locus.starts.push_back(branch.front());
     locus.ends.push_back(branch.back());

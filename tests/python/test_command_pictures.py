@@ -150,3 +150,16 @@ def test_a_shape_follows_the_places_of_its_nodes(nodes):
     curve = next(path for path in tree.parse("g.svg").iter(SVG + "path") if path.get("stroke-width") == "2")
     depths = [float(y) for y in re.findall(r" ([\d.]+)", curve.get("d"))]
     assert depths[0] == depths[2] > depths[1] and "direction 2" in words_in("g.svg")
+
+
+def test_a_lag_shows_both_its_asymptotes():
+    phase = column(answer("response", system([1], [1, 1]))["response"], "phase_degrees")
+    assert phase[0] > -10 and phase[-1] < -80
+
+
+def test_a_branch_through_infinity_leaves_the_picture_and_its_gap():
+    given = system([-1, 2], [1, 1])
+    points = np.concatenate(locus(given, "--to", 3, box=(-10, 10, -1, 1)))
+    assert points.real.min() < -9 and points.real.max() > 9 and not (abs(points - 1) < 1.9).any()
+    answer("sweep", given, "--to", 3, "--plot", "g.svg")
+    assert max(abs(float(x)) for x in re.findall(r"\d[\d.e+]*", words_in("g.svg"))) < 100
