@@ -75,6 +75,10 @@ void complete(Job& job, Attempt& attempt) {
   const Index count = std::ssize(*which);
   Sides sides = wanted.sides();
   sides.right = sides.right || (!sides.left && candidate.residuals.empty());
+  // LAPACK's vectors are no standard where one of them was picked twice.
+  const std::vector<Index> sorted = ascending(*which);
+  const bool distinct = std::ranges::adjacent_find(sorted) == sorted.end();
+  const bool is_standard = distinct && (candidate.is_lapack || candidate.beats_lapack);
   Eigen eigen;
   const Index batch = wanted.left || wanted.right || candidate.holds_vectors
                           ? count
@@ -85,14 +89,13 @@ void complete(Job& job, Attempt& attempt) {
     std::optional<Eigensystem> found = vectors_of(problem, candidate, own, sides, job.context);
     job.last_call = false;
     if (!found) return attempt.verdict.add({count, 0});
-    if (job.question.chosen && candidate.is_lapack)
+    if (job.question.chosen && candidate.is_lapack && distinct)
       job.lapack_independence = independence(problem, *found);
     // Only a model's modes let the caller's values be less exact than the method's.
     if (job.question.chosen && problem.degree == 1 &&
         (candidate.source != Source::kModes || problem.kind == Kind::kForm))
       std::copy_n(job.question.chosen->begin() + first, own.size(), found->values.begin());
-    Verdict verdict = judge_vectors(problem, *found, candidate.is_lapack || candidate.beats_lapack,
-                                    job.lapack_independence);
+    Verdict verdict = judge_vectors(problem, *found, is_standard, job.lapack_independence);
     // Vectors that only vouch for their values need be no good basis.
     if (!wanted.sides().any() && candidate.is_lapack) verdict.rough = 0;
     attempt.verdict.add(verdict);
