@@ -157,7 +157,9 @@ std::optional<Form> Router<S>::reduce_if(
   if (!worthwhile(classification)) return {};
   const Index most = 2 * classification.bound;
   std::optional<Form> form;
-  if (classification.matrix_class == BLOCKTRI_CLASS_LINE && z.cols() == 0 && width > 1) {
+  const int kind = classification.matrix_class;
+  if ((kind == BLOCKTRI_CLASS_LINE || kind == BLOCKTRI_CLASS_CIRCLE) && z.cols() == 0 &&
+      width > 1) {
     form = held_route(classification, identity<S>(scaling_.n, width));
     if (form) form->corner = 0;
   } else if (classification.has_curve()) {

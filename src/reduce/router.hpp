@@ -21,7 +21,7 @@ class Router {
   virtual ~Router() = default;
 
   // Nothing unless the structure is worthwhile, and its blocks stay near their bound. Call it once.
-  // A matrix that lies wholly on a line gets blocks of `width`.
+  // A matrix that lies wholly on a line or a circle takes steps of `width` columns.
   std::optional<Form> reduce_if(const std::function<bool(const Classification&)>& worthwhile,
                                 Index width = 1);
 

@@ -152,3 +152,15 @@ def test_small_eigenvalues_of_a_leaky_unitary(rng, kept):
     ours, theirs = (w[np.argsort(abs(w))] for w in (blocktri.eigvals(a), np.linalg.eigvals(a)))
     assert_same_set(ours, theirs, 1e-11)
     assert_same_set(ours[:4], theirs[:4], 1e-13 + 1e-11 * abs(theirs[3]))
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_large_unitary_matrix(rng, calls, dtype):
+    """Its eigenvalues alone come from a form with wider blocks, too."""
+    n = 1200
+    angles = rng.uniform(0, np.pi, n // 2)
+    turns = np.kron(np.diag(np.cos(angles)), np.eye(2)) + np.kron(np.diag(np.sin(angles)), [[0, 1], [-1, 0]])
+    q = np.linalg.qr(gaussian(rng, dtype, n, n))[0]
+    w = blocktri.eigvals(q @ turns @ q.conj().T)
+    assert_same_set(w, np.exp(1j * np.r_[angles, -angles]), 1e-13)
+    assert calls[0].outcome.from_matrix == 0

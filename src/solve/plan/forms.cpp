@@ -19,8 +19,8 @@ constexpr Index kSmallestToSearch = kIsComplex<S> ? 80 : 160;
 constexpr Index kQuietOrder = 1500;
 // Below this order our threads gain nothing, so one look on one thread serves the reduction too.
 constexpr Index kSerialOrder = 256;
-// From this order single steps on a Hermitian matrix wait for memory. Steps of two columns save
-// more than it costs to narrow their band, unless vectors are wanted.
+// From this order single steps on a Hermitian or unitary matrix wait for memory. Steps of two
+// columns save more than it costs to narrow their band, unless vectors are wanted.
 constexpr Index kPairedOrder = 1200;
 // Beyond this, products with the unscaled matrix could leave the range of doubles.
 constexpr int kLargestExponent = 980;
