@@ -19,7 +19,12 @@ double log2_modulus(Complex z) {
 double growth_rate(Complex z, int exponent) {
   const double one = scale2(1.0, -exponent);
   const double axis = (std::sqrt(abs2(z - one)) + std::sqrt(abs2(z + one))) / 2;
-  return std::max(axis + std::sqrt(std::max(axis * axis - one * one, 0.0)), one);
+  // The minor axis from the major one loses half the digits near [-1, 1]; from Im z it does not.
+  const double across = one * one - abs2(z.real() * one / axis);
+  const double minor = across > 0.01 * one * one
+                           ? std::abs(z.imag()) * one / std::sqrt(across)
+                           : std::sqrt(std::max(axis * axis - one * one, 0.0));
+  return std::max(axis + minor, one);
 }
 
 }  // namespace
