@@ -1,6 +1,7 @@
 """Times models and the reading of a file, each beside what SciPy or NumPy offers, and residues beside their poles."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 
@@ -90,12 +91,15 @@ def reading(n):
     with tempfile.TemporaryDirectory() as folder:
         file = f"{folder}/a.mtx"
         subprocess.run([command, "gallery", "random", str(n), "-o", file], check=True)
+        # The command refuses this one once it has read it all.
+        longer = shutil.copy(file, file + "x")
+        with open(longer, "a") as end:
+            end.write("1 2\n")
         race(
             f"reading {os.path.getsize(file) / 1e6:.0f} MB, beside mmread",
-            # It refuses a square matrix once it has read it.
-            lambda: subprocess.run([command, "roots", file], capture_output=True, text=True, check=False),
+            lambda: subprocess.run([command, "eig", longer], capture_output=True, text=True, check=False),
             lambda: scipy.io.mmread(file),
-            lambda refusal, _: str(n) in refusal.stderr,
+            lambda refusal, _: "more entries" in refusal.stderr,
         )
 
 
