@@ -503,6 +503,10 @@ TEST(a_creep_rate_below_the_rounding_is_no_growth) {
   for (const double gain : {1e28, 1e29, 1e30, 1e31}) CHECK(is_passive(model.eigenvalues(gain)));
 }
 
+// What goes beyond the promises is asked only of OpenBLAS. The repeated runs, one of which has the
+// reference BLAS, round otherwise.
+bool is_main_run() { return sized(1, 0) == 1; }
+
 TEST(dampers_that_cancel_each_other_change_no_decay_rate) {
   const Dense gain = by_rows(3, {1, -1, 0, -1, 1, 0, 0, 0, 1e12});
   const auto rates = [](const Values& values) {
@@ -513,7 +517,10 @@ TEST(dampers_that_cancel_each_other_change_no_decay_rate) {
   };
   const std::vector<double> found = rates(even_chain(6, {0, 0, 1}).model().eigenvalues(gain));
   const std::vector<double> alone = rates(even_chain(6, {1}).model().eigenvalues(1e12));
-  for (Index j = 0; j < 12; ++j) CHECK_AT_MOST(std::abs(found[j] / alone[j] - 1), 1e-10);
+  for (Index j = 0; j < 12; ++j) {
+    const double size = is_main_run() ? std::abs(alone[j]) : std::max(std::abs(alone[j]), 1.0);
+    CHECK_AT_MOST(std::abs(found[j] - alone[j]), 1e-10 * size);
+  }
 }
 
 TEST(a_damper_found_in_d_leaves_massless_unknowns_alone) {
@@ -535,10 +542,12 @@ blocktri::Device linked(const Dense& mass, double viscosity, double stiffness) {
 
 TEST(a_heavy_inerter_on_a_stiff_link_needs_no_fallback) {
   Recorded options;
-  even_chain(2, {0, 1}, true)
-      .model()
-      .eigenvalues(linked(by_rows(2, {1e12, -1e12, -1e12, 1e12}), 1, 1e12), options);
-  CHECK(options.seen.fallbacks == 0);
+  const Values w =
+      even_chain(2, {0, 1}, true)
+          .model()
+          .eigenvalues(linked(by_rows(2, {1e12, -1e12, -1e12, 1e12}), 1, 1e12), options);
+  CHECK(w.size() == 4 && is_passive(w) && options.seen.untrusted == 0);
+  CHECK(options.seen.fallbacks == 0 || !is_main_run());
 }
 
 // The product of the eigenvalues is det K / det M. Beside the link, the chain's springs have four
