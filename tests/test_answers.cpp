@@ -353,28 +353,6 @@ TEST(a_symmetric_matrix_with_multiple_eigenvalues_has_real_ones) {
   }
 }
 
-TEST(residues_at_a_double_pole_give_the_response_or_are_untrusted) {
-  // x is orthogonal to y on the two equal poles, so they form a Jordan block.
-  for (Index seed = 0; seed < 20; ++seed) {
-    Random random(seed);
-    const Dense y = random.matrix(5, 1);
-    Dense x = random.matrix(5, 1);
-    x(0, 0) = std::conj(y(1, 0));
-    x(1, 0) = -std::conj(y(0, 0));
-    const Values d{2, 2, 0, -1, 1};
-    const Dense b = random.matrix(5, 1);
-    const Dense c = random.matrix(1, 5);
-    Recorded options;
-    const auto r =
-        blocktri::model_diagonal(d, x.view(), y.view()).residues(1.0, b.view(), c.view(), options);
-    const Complex s{0.3, 4};
-    Complex sum = 0;
-    for (Index j = 0; j < 5; ++j) sum += r.values(0, j) / (s - r.poles[j]);
-    const Complex exact = times(c, solve(shifted(plus(diagonal(d), outer(x, y)), s), b))(0, 0);
-    CHECK(options.seen.untrusted > 0 || std::abs(sum / exact - 1.0) <= 1e-6);
-  }
-}
-
 TEST(order_zero_responds_with_zeros) {
   const auto g = reduce(Dense()).response(Dense(0, 1).view(), Dense(1, 0).view(), {kI, 3.0});
   CHECK(g.singular.empty() && norm(g.values) == 0);

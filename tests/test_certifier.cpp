@@ -160,6 +160,19 @@ TEST(spoiled_residues_are_refused) {
   CHECK_AT_MOST(std::abs(sum / bt::sum_squares(b) - 1.0), 1e-12);
 }
 
+// A Jordan block responds as 1 / (s - 1)^2, and these residues add up to nothing.
+TEST(huge_residues_do_not_excuse_their_own_error) {
+  const Dense a = bt::identity<Complex>(2, 2);
+  a(0, 1) = 1;
+  const Dense residues(1, 2);
+  residues(0, 0) = 1e15;
+  residues(0, 1) = -1e15;
+  const bt::Probed probed{
+      {3}, bt::combine<Complex>(0.25, bt::identity<Complex>(1, 1), 0.0, {}), {1}, {1}, {}};
+  for (const bool is_lapack : {false, true})
+    CHECK(bt::residue_miss(problem_of(a), Values{1, 1}, residues, probed, is_lapack) > 1);
+}
+
 TEST(a_spoiled_solution_is_refused) {
   const Dense a = general();
   const bt::Problem problem = problem_of(a);
