@@ -49,6 +49,15 @@ struct Attempt {
   std::optional<Eigen> eigen = std::nullopt;
 };
 
+bool is_from_modes_of_model(const Problem& problem, const Candidate& candidate) {
+  return problem.kind == Kind::kModel && candidate.source == Source::kModes;
+}
+
+bool has_repeats(std::span<const Index> indices) {
+  const std::vector<Index> sorted = ascending(indices);
+  return std::ranges::adjacent_find(sorted) != sorted.end();
+}
+
 // The indices of the values that were asked for, in the order of the answer.
 std::optional<std::vector<Index>> selection(Job& job, const Candidate& candidate) {
   const std::optional<std::span<const Complex>>& chosen = job.question.chosen;
@@ -58,7 +67,7 @@ std::optional<std::vector<Index>> selection(Job& job, const Candidate& candidate
   const bool again = std::exchange(job.unmatched, std::ssize(which)) >= 0;
   // The caller's values came from these modes, merged or not, so no other method would find them.
   const Problem& problem = job.problem;
-  if (problem.kind == Kind::kModel && candidate.source == Source::kModes &&
+  if (is_from_modes_of_model(problem, candidate) &&
       (again || problem.modes(true) == problem.modes(false)))
     refuse_chosen(job);
   return {};
@@ -76,8 +85,7 @@ void complete(Job& job, Attempt& attempt) {
   Sides sides = wanted.sides();
   sides.right = sides.right || (!sides.left && candidate.residuals.empty());
   // LAPACK's vectors are no standard where one of them was picked twice.
-  const std::vector<Index> sorted = ascending(*which);
-  const bool distinct = std::ranges::adjacent_find(sorted) == sorted.end();
+  const bool distinct = !job.question.chosen || !has_repeats(*which);
   const bool is_standard = distinct && (candidate.is_lapack || candidate.beats_lapack);
   Eigen eigen;
   const Index batch = wanted.left || wanted.right || candidate.holds_vectors
@@ -92,8 +100,7 @@ void complete(Job& job, Attempt& attempt) {
     if (job.question.chosen && candidate.is_lapack && distinct)
       job.lapack_independence = independence(problem, *found);
     // Only a model's modes let the caller's values be less exact than the method's.
-    if (job.question.chosen && problem.degree == 1 &&
-        (candidate.source != Source::kModes || problem.kind == Kind::kForm))
+    if (job.question.chosen && problem.degree == 1 && !is_from_modes_of_model(problem, candidate))
       std::copy_n(job.question.chosen->begin() + first, own.size(), found->values.begin());
     Verdict verdict = judge_vectors(problem, *found, is_standard, job.lapack_independence);
     // Vectors that only vouch for their values need be no good basis.
